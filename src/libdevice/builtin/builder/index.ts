@@ -1,0 +1,14 @@
+/** What library code imports. docs/builtin-library.md shows how it is used. */
+
+export * from './arithmetic.ts';
+export * from './bits.ts';
+export { choose, doWhile, rarely, returnIf, type Step, scope, whileLoop } from './control.ts';
+export * from './conversion.ts';
+export { intrinsic } from './emitter.ts';
+export * from './format.ts';
+export * from './logic.ts';
+export * from './memory.ts';
+export * from './ptx.ts';
+export * from './reflect.ts';
+export { type Builtin, define, helper } from './symbols.ts';
+export * from './value.ts';

@@ -1,0 +1,43 @@
+/** Code that depends on the link's options. Each question is a branch, which the linker folds away. */
+
+import { choose, type Outcome } from './control.ts';
+import { emitter, instruction, pointerTo, requireLine } from './emitter.ts';
+import { ge, ne } from './logic.ts';
+import type { Subnormals } from './ptx.ts';
+import type { I32 } from './value.ts';
+
+function reflect(key: string): I32 {
+  const symbol = `reflect${key}`;
+  const array = `[${key.length + 1} x i8]`;
+  requireLine(symbol, `@${symbol} = private unnamed_addr constant ${array} c"${key}\\00"`);
+  requireLine('__nvvm_reflect', `declare i32 @__nvvm_reflect(${pointerTo('i8')})`);
+  const argument = emitter().opaquePointers
+    ? `ptr @${symbol}`
+    : `i8* getelementptr inbounds (${array}, ${array}* @${symbol}, i32 0, i32 0)`;
+  return instruction('i32', `call i32 @__nvvm_reflect(${argument})`);
+}
+
+type Option = <const T extends Outcome>(ifSet: () => T, ifClear: () => T) => T;
+
+function option(key: string): Option {
+  return <const T extends Outcome>(ifSet: () => T, ifClear: () => T): T =>
+    choose<T>(ne(reflect(key), 0), ifSet, ifClear);
+}
+
+/** Plain arithmetic need not flush when this is set: a module flag sets the key alone. */
+export const ifFtz: Option = option('__CUDA_FTZ');
+export const ifPreciseDivision: Option = option('__CUDA_PREC_DIV');
+export const ifPreciseSqrt: Option = option('__CUDA_PREC_SQRT');
+
+/** `arch` is as `__CUDA_ARCH` gives it: 750 for sm_75. */
+export function ifArchAtLeast<const T extends Outcome>(arch: number, ifSo: () => T, otherwise: () => T): T {
+  return choose<T>(ge(reflect('__CUDA_ARCH'), arch), ifSo, otherwise);
+}
+
+/** Builds `body` with the treatment of subnormals that the link asks for. */
+export function followingFtz<const T extends Outcome>(body: (subnormals: Subnormals) => T): T {
+  return ifFtz<T>(
+    (): T => body('ftz'),
+    (): T => body('keep'),
+  );
+}

@@ -1,0 +1,3 @@
+import type { Builtin } from '../builder/index.ts';
+
+export const roundedArithmetic: readonly Builtin[] = [];
