@@ -1,0 +1,198 @@
+import { type Attributes, NO_ATTRIBUTES } from './attributes.ts';
+import { type Attachments, NO_ATTACHMENTS } from './metadata.ts';
+import type { Source } from './source.ts';
+import { type Summary, summarize } from './summary.ts';
+import { elementOf, type Type } from './types.ts';
+import { Argument, type Block, NO_POSITION, type Value } from './values.ts';
+
+export const LINKAGES = [
+  'external',
+  'private',
+  'internal',
+  'available_externally',
+  'linkonce',
+  'linkonce_odr',
+  'weak',
+  'weak_odr',
+  'common',
+  'appending',
+  'extern_weak',
+] as const;
+
+export type Linkage = (typeof LINKAGES)[number];
+
+export interface Comdat {
+  readonly name: string;
+  /** `any`, `exactmatch`, `largest`, `nodeduplicate` or `samesize`. */
+  selection: string;
+}
+
+export type Entity = IrFunction | Variable | Alias;
+
+/**
+ * A module-level name, and the value that instructions hold. What it stands for is its `entity`, so a declaration
+ * becomes a definition without a visit to its uses.
+ */
+export class Global {
+  readonly kind = 'global';
+  /** The type of its address. */
+  type: Type;
+  /** The bytes of the name, without `@` or quotes; empty if it goes by number. Change it through the module. */
+  name: string;
+  /** Absent only while a reader has seen a use but not the definition. */
+  entity: Entity | undefined = undefined;
+  linkage: Linkage = 'external';
+  /** These five are as written, or empty: `dso_local`, `hidden`, `dllexport`, `thread_local`, `unnamed_addr`. */
+  preemption = '';
+  visibility = '';
+  dllStorage = '';
+  threadLocal = '';
+  unnamedAddress = '';
+  /** Clauses as written, such as `section "s"` and `align 4`. */
+  properties: readonly string[] = [];
+  comdat: Comdat | undefined = undefined;
+  attachments: Attachments = NO_ATTACHMENTS;
+  /** `library` is one that the user supplied. */
+  origin: 'input' | 'library' | 'libdevice' = 'input';
+  source: Source | undefined = undefined;
+  position: number = NO_POSITION;
+
+  constructor(name: string, type: Type) {
+    this.type = type;
+    this.name = name;
+  }
+
+  get asFunction(): IrFunction | undefined {
+    return this.entity instanceof IrFunction ? this.entity : undefined;
+  }
+
+  get isLocal(): boolean {
+    return this.linkage === 'internal' || this.linkage === 'private';
+  }
+
+  get isDeclaration(): boolean {
+    const entity = this.entity;
+    if (entity === undefined) return true;
+    return entity.kind === 'function' ? entity.isDeclaration : entity.operand === undefined;
+  }
+
+  /** Another definition, which may behave differently, can take its place in a later link. */
+  get isInterposable(): boolean {
+    const linkage = this.linkage;
+    return linkage === 'weak' || linkage === 'linkonce' || linkage === 'common' || linkage === 'extern_weak';
+  }
+
+  makeInternal(): void {
+    if (this.linkage !== 'private') this.linkage = 'internal';
+    this.preemption = '';
+    this.visibility = '';
+    this.dllStorage = '';
+    this.comdat = undefined;
+  }
+}
+
+export class Variable {
+  readonly kind = 'variable';
+  readonly valueType: Type;
+  /** The initializer. */
+  operand: Value | undefined;
+  isConstant = false;
+  isExternallyInitialized = false;
+  attributes: Attributes = NO_ATTRIBUTES;
+
+  constructor(valueType: Type, initializer: Value | undefined) {
+    this.valueType = valueType;
+    this.operand = initializer;
+  }
+}
+
+export class Alias {
+  readonly kind = 'alias';
+  readonly keyword: 'alias' | 'ifunc';
+  readonly valueType: Type;
+  /** The aliasee or resolver. */
+  operand: Value;
+
+  constructor(keyword: 'alias' | 'ifunc', valueType: Type, target: Value) {
+    this.keyword = keyword;
+    this.valueType = valueType;
+    this.operand = target;
+  }
+}
+
+/** `prefix`, `prologue` or `personality`, with its constant. */
+export interface FunctionOperand {
+  readonly keyword: string;
+  readonly value: Value;
+}
+
+export class IrFunction {
+  readonly kind = 'function';
+  readonly symbol: Global;
+  /** The signature. */
+  readonly valueType: Type;
+  parameters: Argument[];
+  /** Empty for the C convention. */
+  convention = '';
+  returnAttributes: Attributes = NO_ATTRIBUTES;
+  attributes: Attributes = NO_ATTRIBUTES;
+  extraOperands: readonly FunctionOperand[] = [];
+  /** An intrinsic that is called with several signatures, which LLVM can only declare for itself. */
+  isImplicit = false;
+  /** A pass has made values constant, so there may be something to fold. */
+  needsFolding = false;
+  private body: Block[] = [];
+  private loadBody: (() => Block[]) | undefined = undefined;
+  private knownSummary: Summary | undefined = undefined;
+
+  /** Becomes the entity of `symbol`. */
+  constructor(symbol: Global, signature: Type, parameters?: Argument[]) {
+    this.symbol = symbol;
+    this.valueType = signature;
+    this.parameters = parameters ?? signature.members.map((type: Type) => new Argument(type));
+    symbol.entity = this;
+  }
+
+  get name(): string {
+    return this.symbol.name;
+  }
+
+  get returnType(): Type {
+    return elementOf(this.valueType);
+  }
+
+  get isDeclaration(): boolean {
+    return this.loadBody === undefined && this.body.length === 0;
+  }
+
+  /** The entry block comes first. Whoever changes the blocks or their instructions calls `markChanged`. */
+  get blocks(): Block[] {
+    if (this.loadBody !== undefined) {
+      this.body = this.loadBody();
+      this.loadBody = undefined;
+    }
+    return this.body;
+  }
+
+  set blocks(blocks: Block[]) {
+    this.body = blocks;
+    this.loadBody = undefined;
+    this.markChanged();
+  }
+
+  /** Leaves the body to be made when it is first asked for. */
+  deferBody(load: () => Block[], summary?: Summary): void {
+    this.loadBody = load;
+    this.knownSummary = summary;
+  }
+
+  /** Lets a pass skip a function without walking it. */
+  get summary(): Summary {
+    this.knownSummary ??= summarize(this.blocks);
+    return this.knownSummary;
+  }
+
+  markChanged(): void {
+    this.knownSummary = undefined;
+  }
+}

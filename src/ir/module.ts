@@ -1,0 +1,110 @@
+import type { Attributes } from './attributes.ts';
+import { type Comdat, Global, IrFunction } from './globals.ts';
+import type { MetadataNode } from './metadata.ts';
+import { pointerType, type Type } from './types.ts';
+
+export class Module {
+  /** These three hold the bytes of the string, without quotes. */
+  sourceFilename: string | undefined = undefined;
+  triple: string | undefined = undefined;
+  dataLayout: string | undefined = undefined;
+  /** The string literals of `module asm`, with their quotes. */
+  assembly: string[] = [];
+  opaquePointers: boolean;
+  /** Named structs, by spelled name. */
+  readonly types = new Map<string, Type>();
+  readonly comdats = new Map<string, Comdat>();
+  /** By spelled name. */
+  readonly namedMetadata = new Map<string, MetadataNode[]>();
+  private ordered: Global[] = [];
+  private readonly byName = new Map<string, Global>();
+  private lastSuffix = 0;
+
+  constructor(opaquePointers: boolean) {
+    this.opaquePointers = opaquePointers;
+  }
+
+  /** In the order in which they were added. */
+  get globals(): readonly Global[] {
+    return this.ordered;
+  }
+
+  /** A snapshot of the functions, declarations included. */
+  get functions(): IrFunction[] {
+    const functions: IrFunction[] = [];
+    for (const global of this.ordered) if (global.entity?.kind === 'function') functions.push(global.entity);
+    return functions;
+  }
+
+  /** A snapshot of the functions that have a body. */
+  get definitions(): IrFunction[] {
+    return this.functions.filter((fn: IrFunction) => !fn.isDeclaration);
+  }
+
+  global(name: string): Global | undefined {
+    return this.byName.get(name);
+  }
+
+  /** The name must be free. */
+  add(global: Global): void {
+    this.register(global);
+    this.ordered.push(global);
+  }
+
+  /** Removes the globals that `keep` rejects. Their uses are the caller's business. */
+  retain(keep: (global: Global) => boolean): void {
+    this.ordered = this.ordered.filter((global: Global) => {
+      if (keep(global)) return true;
+      this.byName.delete(global.name);
+      return false;
+    });
+  }
+
+  /** An empty name frees the old one. */
+  rename(global: Global, name: string): void {
+    this.byName.delete(global.name);
+    global.name = name;
+    this.register(global);
+  }
+
+  /** `name`, with a number appended if it is taken. */
+  freeName(name: string): string {
+    let candidate = name;
+    while (this.byName.has(candidate)) candidate = `${name}.${++this.lastSuffix}`;
+    return candidate;
+  }
+
+  /** A pointer in this module's style. */
+  pointerTo(pointee: Type, addressSpace = 0): Type {
+    return pointerType(this.opaquePointers ? undefined : pointee, addressSpace);
+  }
+
+  /** The global of this name, declared as a function if there is none. An existing one may have another type. */
+  declare(name: string, signature: Type, attributes?: Attributes): Global {
+    let global = this.global(name);
+    if (global === undefined) {
+      global = new Global(name, this.pointerTo(signature));
+      const fn = new IrFunction(global, signature);
+      if (attributes !== undefined) fn.attributes = attributes;
+      this.add(global);
+    }
+    return global;
+  }
+
+  private register(global: Global): void {
+    if (global.name === '') return;
+    if (this.byName.has(global.name)) throw new Error(`@${global.name} is already in the module`);
+    this.byName.set(global.name, global);
+  }
+}
+
+/** How the text parser and the bitcode reader are to build a module. */
+export interface ReadOptions {
+  /** Read typed pointers as `ptr`. Input that has `ptr` is always read that way. */
+  readonly opaquePointers?: boolean;
+  /** New names for named structs, both spelled. */
+  readonly typeNames?: ReadonlyMap<string, string>;
+}
+
+/** The deepest nesting of types, constants or inline metadata that a reader accepts. */
+export const MAX_NESTING = 1000;
