@@ -1,6 +1,7 @@
 import type { Attributes } from './attributes.ts';
 import { type Comdat, Global, IrFunction } from './globals.ts';
 import type { MetadataNode } from './metadata.ts';
+import type { Place } from './source.ts';
 import { pointerType, type Type } from './types.ts';
 
 export class Module {
@@ -8,6 +9,8 @@ export class Module {
   sourceFilename: string | undefined = undefined;
   triple: string | undefined = undefined;
   dataLayout: string | undefined = undefined;
+  /** Where the triple is written. */
+  triplePlace: Place | undefined = undefined;
   /** The string literals of `module asm`, with their quotes. */
   assembly: string[] = [];
   opaquePointers: boolean;

@@ -1,0 +1,52 @@
+import type { IrFunction } from './globals.ts';
+import { Op } from './opcodes.ts';
+import type { Block, Instruction, Value } from './values.ts';
+
+/** One entry for each edge, so a block may appear twice. */
+export function successorsOf(block: Block): Block[] {
+  return block.terminator.operands.filter((operand: Value) => operand.kind === 'block');
+}
+
+export function phisOf(block: Block): Instruction[] {
+  let count = 0;
+  while (block.instructions[count].opcode === Op.phi) count++;
+  return block.instructions.slice(0, count);
+}
+
+/** Makes each block's `slot` its index. */
+export function indexBlocks(blocks: readonly Block[]): void {
+  for (let i = 0; i < blocks.length; i++) blocks[i].slot = i;
+}
+
+/** By block index, with one entry for each edge. Indexes the blocks. */
+export function predecessorsOf(blocks: readonly Block[]): Block[][] {
+  indexBlocks(blocks);
+  const predecessors = blocks.map((): Block[] => []);
+  for (const block of blocks) for (const successor of successorsOf(block)) predecessors[successor.slot].push(block);
+  return predecessors;
+}
+
+/** The reachable blocks, each before its successors except along back edges. Indexes the blocks. */
+export function reversePostorder(fn: IrFunction): Block[] {
+  const blocks = fn.blocks;
+  indexBlocks(blocks);
+  // One more than the terminator's operands still to visit; 0 until the block is reached.
+  const remaining = new Int32Array(blocks.length);
+  const order: Block[] = [];
+  const path = [blocks[0]];
+  remaining[0] = blocks[0].terminator.operands.length + 1;
+  while (path.length > 0) {
+    const block = path[path.length - 1];
+    if (remaining[block.slot] === 1) {
+      order.push(block);
+      path.pop();
+      continue;
+    }
+    const next = block.terminator.operands[--remaining[block.slot] - 1];
+    if (next.kind === 'block' && remaining[next.slot] === 0) {
+      remaining[next.slot] = next.terminator.operands.length + 1;
+      path.push(next);
+    }
+  }
+  return order.reverse();
+}

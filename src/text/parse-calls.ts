@@ -1,0 +1,182 @@
+import { type Attribute, type Attributes, hasAttribute, typeAttribute } from '../ir/attributes.ts';
+import { Op, type Opcode } from '../ir/opcodes.ts';
+import { elementOf, functionType, LABEL, sameType, type Type } from '../ir/types.ts';
+import type { CallSite, OperandBundle, Value } from '../ir/values.ts';
+import { Token } from './lexer.ts';
+import { conventionIn, parseAttributes, parseParameterAttributes, writtenPointee } from './parse-attributes.ts';
+import { parseType, parseValueType } from './parse-types.ts';
+import { globalAt, parseTypedValue, parseValue } from './parse-values.ts';
+import type { Parser } from './state.ts';
+
+export interface ParsedCall {
+  readonly type: Type;
+  readonly operands: Value[];
+  readonly flags: string;
+  readonly call: CallSite;
+}
+
+const FAST_MATH_FLAGS = new Set(['fast', 'nnan', 'ninf', 'nsz', 'arcp', 'contract', 'afn', 'reassoc']);
+const NO_BUNDLES: readonly OperandBundle[] = [];
+
+/** `call`, `invoke` or `callbr`, after the opcode. */
+export function parseCall(p: Parser, opcode: Opcode, tail: string): ParsedCall {
+  let flags = '';
+  while (p.at(Token.Keyword) && FAST_MATH_FLAGS.has(p.word.text)) flags += flags === '' ? p.take() : ` ${p.take()}`;
+  let returnAttributes = parseAttributes(p);
+  const convention = conventionIn(returnAttributes);
+  if (convention !== '') returnAttributes = returnAttributes.slice(1);
+  const written = parseWrittenType(p);
+
+  // The callee's type depends on the arguments, so it is read after them.
+  const calleeStart = p.start;
+  const isAssembly = p.atKeyword('asm');
+  const constraints = skipCallee(p);
+  const operands: Value[] = [];
+  const argumentAttributes = parseArguments(p, operands, isAssembly ? constraints : '');
+  const argumentsEnd = p.start;
+  p.seek(calleeStart);
+  const signature = written.kind === 'function' ? written : impliedSignature(p, written, operands);
+  operands.unshift(parseCallee(p, signature, calleeAddressSpace(p, returnAttributes, isAssembly)));
+  p.seek(argumentsEnd);
+
+  const attributes = parseAttributes(p);
+  const bundles = p.at(Token.OpenBracket) ? parseBundles(p, operands) : NO_BUNDLES;
+  if (opcode !== Op.call) parseDestinations(p, opcode, operands);
+  const call: CallSite = { signature, tail, convention, returnAttributes, argumentAttributes, attributes, bundles };
+  return { type: elementOf(signature), operands: operands.slice(), flags, call };
+}
+
+/** The result type or the whole signature; before LLVM 3.7, a pointer to the signature. */
+function parseWrittenType(p: Parser): Type {
+  const start = p.start;
+  const type = parseType(p);
+  if (type.kind !== 'pointer' || p.lastPointee?.kind !== 'function' || !p.lastPointee.isVariadic) return type;
+  const pointee = writtenPointee(p, start);
+  if (pointee === undefined) return type;
+  // Since then, the same words mean a call that returns such a pointer, which only its callee can tell apart.
+  const callee = p.at(Token.GlobalName) ? p.word.global?.asFunction : undefined;
+  const returnsIt = callee === undefined ? !p.hasOldAccessSyntax() : !sameType(callee.valueType, pointee);
+  return returnsIt ? type : pointee;
+}
+
+/** Moves to the argument list, and gives the constraints if the callee is inline assembly. */
+function skipCallee(p: Parser): string {
+  if (!p.at(Token.Keyword)) {
+    if (p.token < Token.LocalName || p.token > Token.GlobalNumber) p.expected('a function to call');
+    p.next();
+    return '';
+  }
+  const { opcode, text } = p.word;
+  let constraints = '';
+  while (!p.at(Token.OpenParen) && !p.at(Token.End)) constraints = p.take();
+  if (opcode !== undefined || text === 'blockaddress' || text === 'ptrauth') {
+    let depth = 0;
+    do {
+      if (p.at(Token.OpenParen)) depth++;
+      if (p.at(Token.CloseParen)) depth--;
+      p.take();
+    } while (depth > 0);
+  }
+  return constraints;
+}
+
+function parseArguments(p: Parser, operands: Value[], constraints: string): Attributes[] {
+  const lists: Attributes[] = [];
+  const indirect = constraints.includes('*') ? indirectArguments(constraints) : undefined;
+  p.expect(Token.OpenParen);
+  // A `musttail` call in a variadic function ends in `...`, which the printer puts back.
+  while (!p.at(Token.CloseParen) && !p.accept(Token.Ellipsis)) {
+    const start = p.start;
+    const type = parseValueType(p);
+    let attributes = parseParameterAttributes(p, type, start);
+    if (indirect?.[lists.length] && !hasAttribute(attributes, 'elementtype')) {
+      const pointee = writtenPointee(p, start);
+      if (pointee !== undefined) attributes = [...attributes, typeAttribute('elementtype', pointee)];
+    }
+    lists.push(attributes);
+    operands.push(parseValue(p, type));
+    if (!p.accept(Token.Comma)) break;
+    if (p.at(Token.CloseParen)) p.expected('a type');
+  }
+  p.expect(Token.CloseParen);
+  return lists.slice();
+}
+
+/** Which arguments of inline assembly are memory operands; since LLVM 14 those need `elementtype`. */
+function indirectArguments(constraints: string): boolean[] {
+  const takesArgument = (code: string): boolean => !/^[~!]/.test(code) && (code[0] !== '=' || code[1] === '*');
+  const codes = constraints.slice(1, -1).split(',');
+  return codes.filter(takesArgument).map((code: string) => code.includes('*'));
+}
+
+function impliedSignature(p: Parser, result: Type, operands: readonly Value[]): Type {
+  const callee = p.at(Token.GlobalName) ? p.word.global : undefined;
+  const known = callee?.asFunction?.valueType ?? (callee && p.calledSignatures.get(callee)?.[0]);
+  if (known !== undefined && !known.isVariadic && known.members.length === operands.length) {
+    let matches = sameType(elementOf(known), result);
+    for (let i = 0; matches && i < operands.length; i++) matches = sameType(known.members[i], operands[i].type);
+    if (matches) return known;
+  }
+  return functionType(
+    result,
+    operands.map((operand: Value) => operand.type),
+  );
+}
+
+function calleeAddressSpace(p: Parser, returnAttributes: Attributes, isAssembly: boolean): number {
+  const written = returnAttributes.find((entry: Attribute) => entry.name === 'addrspace')?.text;
+  if (written === undefined) return isAssembly ? 0 : p.programAddressSpace;
+  return written.includes('"') ? p.programAddressSpace : Number(written.slice('addrspace('.length, -1));
+}
+
+function parseCallee(p: Parser, signature: Type, addressSpace: number): Value {
+  const type = p.module.pointerTo(signature, addressSpace);
+  if (!p.at(Token.GlobalName)) return parseValue(p, type);
+  const global = globalAt(p, type);
+  if (global.entity === undefined) {
+    const signatures = p.calledSignatures.get(global) ?? [];
+    if (signatures.length < 2 && !signatures.some((known: Type) => sameType(known, signature)))
+      signatures.push(signature);
+    p.calledSignatures.set(global, signatures);
+  }
+  return parseValue(p, type);
+}
+
+/** `[ "tag"(operands), ... ]` */
+function parseBundles(p: Parser, operands: Value[]): OperandBundle[] {
+  const bundles: OperandBundle[] = [];
+  p.next();
+  do {
+    const tag = p.takeString();
+    const before = operands.length;
+    p.expect(Token.OpenParen);
+    if (!p.at(Token.CloseParen)) {
+      do operands.push(parseTypedValue(p));
+      while (p.accept(Token.Comma));
+    }
+    p.expect(Token.CloseParen);
+    bundles.push({ tag, operandCount: operands.length - before });
+  } while (p.accept(Token.Comma));
+  p.expect(Token.CloseBracket);
+  return bundles;
+}
+
+function parseDestinations(p: Parser, opcode: Opcode, operands: Value[]): void {
+  const parseLabel = (): void => {
+    p.expectKeyword('label');
+    operands.push(parseValue(p, LABEL));
+  };
+  p.expectKeyword('to');
+  parseLabel();
+  if (opcode === Op.invoke) {
+    p.expectKeyword('unwind');
+    parseLabel();
+    return;
+  }
+  p.expect(Token.OpenBracket);
+  if (!p.at(Token.CloseBracket)) {
+    do parseLabel();
+    while (p.accept(Token.Comma));
+  }
+  p.expect(Token.CloseBracket);
+}

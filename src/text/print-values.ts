@@ -1,0 +1,161 @@
+import type { AttributeGroup, Attributes } from '../ir/attributes.ts';
+import type { Global, IrFunction } from '../ir/globals.ts';
+import type { Attachments, Metadata, MetadataNode } from '../ir/metadata.ts';
+import { spell } from '../ir/names.ts';
+import { VOID } from '../ir/types.ts';
+import type { Constant, Value } from '../ir/values.ts';
+import { Writer } from './writer.ts';
+
+export const enum Char {
+  Newline = 10,
+  Space = 32,
+  Bang = 33,
+  Hash = 35,
+  Percent = 37,
+  OpenParen = 40,
+  CloseParen = 41,
+}
+
+/** Gives the unnamed arguments, blocks and results the numbers that LLVM expects. */
+export function numberLocals(fn: IrFunction): void {
+  let next = 0;
+  for (const parameter of fn.parameters) if (parameter.name === '') parameter.slot = next++;
+  for (const block of fn.blocks) {
+    if (block.name === '') block.slot = next++;
+    const instructions = block.instructions;
+    for (let i = 0; i < instructions.length; i++) {
+      const instruction = instructions[i];
+      if (instruction.type !== VOID && instruction.name === '') instruction.slot = next++;
+    }
+  }
+}
+
+/** Prints what instructions and globals refer to. Attribute groups and metadata are numbered as they are met. */
+export class ValuePrinter extends Writer {
+  private readonly globalSpellings = new Map<Global, string>();
+  private readonly groupNumbers = new Map<AttributeGroup, number>();
+  /** The text of each distinct group, in the order of their numbers. */
+  readonly groupTexts = new Map<string, number>();
+  /** A node is numbered if it is the one at its `slot`. */
+  readonly nodes: MetadataNode[] = [];
+
+  /** Functions are not in address space 0 unless they say so. */
+  readonly hasProgramSpace: boolean;
+
+  /** `globals` are in the order in which they will be printed. */
+  constructor(globals: readonly Global[], dataLayout: string | undefined) {
+    super();
+    this.hasProgramSpace = /P[1-9]/.test(dataLayout ?? '');
+    let next = 0;
+    for (const global of globals)
+      this.globalSpellings.set(global, `@${global.name === '' ? next++ : spell(global.name)}`);
+  }
+
+  value(value: Value): void {
+    switch (value.kind) {
+      case 'instruction':
+      case 'block':
+      case 'argument':
+        if (value.name === '') this.numbered(Char.Percent, value.slot);
+        else {
+          this.byte(Char.Percent);
+          this.text(value.name);
+        }
+        return;
+      case 'constant':
+        this.text(value.text);
+        if (value.form !== 'literal') this.constantOperands(value);
+        return;
+      case 'global':
+        this.text(this.globalSpellings.get(value) ?? missing(value));
+        return;
+      case 'metadata':
+        this.metadata(value.content);
+    }
+  }
+
+  typedValue(value: Value): void {
+    this.text(value.type.text);
+    this.byte(Char.Space);
+    this.value(value);
+  }
+
+  private constantOperands({ operands, form, inRange, closer }: Constant): void {
+    for (let i = 0; i < operands.length; i++) {
+      const operand = operands[i];
+      if (i > 0) this.text(', ');
+      if (i === inRange) this.text('inrange ');
+      const owner = operand.kind === 'block' && operands[0].kind === 'global' ? operands[0].asFunction : undefined;
+      if (owner !== undefined) numberLocals(owner);
+      if (form === 'reference') this.value(operand);
+      else this.typedValue(operand);
+    }
+    this.text(closer);
+  }
+
+  /** Each with a space before it. */
+  attributes(attributes: Attributes): void {
+    for (let i = 0; i < attributes.length; i++) {
+      const { group, text } = attributes[i];
+      if (group?.attributes.length === 0) continue;
+      this.byte(Char.Space);
+      if (group === undefined) this.text(text);
+      else this.numbered(Char.Hash, this.groupNumbers.get(group) ?? this.numberGroup(group));
+    }
+  }
+
+  private numberGroup(group: AttributeGroup): number {
+    let text = '';
+    for (const entry of group.attributes) text += `${entry.text} `;
+    const number = this.groupTexts.get(text) ?? this.groupTexts.size;
+    this.groupTexts.set(text, number);
+    this.groupNumbers.set(group, number);
+    return number;
+  }
+
+  /** `lead` comes before each and ends in `!`. */
+  attachments(attachments: Attachments, lead: string): void {
+    for (let i = 0; i < attachments.length; i++) {
+      this.text(lead);
+      this.text(attachments[i].name);
+      this.byte(Char.Space);
+      this.node(attachments[i].node);
+    }
+  }
+
+  metadata(metadata: Metadata): void {
+    if (typeof metadata === 'string') this.text(metadata);
+    else if (metadata.kind === 'node') this.node(metadata);
+    else this.typedValue(metadata);
+  }
+
+  node(node: MetadataNode): void {
+    if (node.isInline) {
+      this.nodeBody(node);
+      return;
+    }
+    const nodes = this.nodes;
+    if (node.slot < 0 || node.slot >= nodes.length || nodes[node.slot] !== node) node.slot = nodes.push(node) - 1;
+    this.numbered(Char.Bang, node.slot);
+  }
+
+  nodeBody({ tag, keys, values }: MetadataNode): void {
+    const isList = tag === '' || tag === '{';
+    if (tag !== '{') this.byte(Char.Bang);
+    if (!isList) this.text(tag);
+    this.text(isList ? '{' : '(');
+    for (let i = 0; i < values.length; i++) {
+      if (i > 0) this.text(', ');
+      if (i < keys.length) {
+        this.text(keys[i]);
+        this.text(': ');
+      }
+      this.metadata(values[i]);
+    }
+    this.text(isList ? '}' : ')');
+  }
+}
+
+function missing(global: Global): never {
+  throw new Error(`@${global.name} is used but is not in the module`);
+}

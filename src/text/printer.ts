@@ -1,0 +1,181 @@
+import type { Alias, Comdat, Global, IrFunction, Variable } from '../ir/globals.ts';
+import type { MetadataNode } from '../ir/metadata.ts';
+import type { Module } from '../ir/module.ts';
+import { quote, spell } from '../ir/names.ts';
+import { structBodyText } from '../ir/types.ts';
+import type { Argument } from '../ir/values.ts';
+import { printInstruction } from './print-instructions.ts';
+import { Char, numberLocals, ValuePrinter } from './print-values.ts';
+
+export function printModule(module: Module): Buffer {
+  return Buffer.concat(printChunks(module));
+}
+
+/** The module's text in pieces, which spares a large output from being copied. */
+export function printChunks(module: Module): Buffer[] {
+  const data = module.globals.filter((global: Global) => global.entity?.kind !== 'function');
+  const functions = module.functions.filter((fn: IrFunction) => !fn.isImplicit);
+  const out = new ValuePrinter([...data, ...module.functions.map((fn: IrFunction) => fn.symbol)], module.dataLayout);
+  printHeader(out, module);
+  if (data.length > 0) out.byte(Char.Newline);
+  for (const global of data)
+    if (global.entity && global.entity.kind !== 'function') printData(out, global, global.entity);
+  let followsBody = true;
+  for (const fn of functions) {
+    if (followsBody || !fn.isDeclaration) out.byte(Char.Newline);
+    followsBody = !fn.isDeclaration;
+    printFunction(out, fn);
+  }
+  if (out.groupTexts.size > 0) out.byte(Char.Newline);
+  for (const [text, number] of out.groupTexts) out.text(`attributes #${number} = { ${text}}\n`);
+  printMetadata(out, module);
+  return out.finish();
+}
+
+function printHeader(out: ValuePrinter, module: Module): void {
+  if (module.sourceFilename !== undefined) out.text(`source_filename = ${quote(module.sourceFilename)}\n`);
+  if (module.dataLayout !== undefined) out.text(`target datalayout = ${quote(module.dataLayout)}\n`);
+  if (module.triple !== undefined) out.text(`target triple = ${quote(module.triple)}\n`);
+  for (const line of module.assembly) out.text(`module asm ${line}\n`);
+  if (module.types.size > 0) out.byte(Char.Newline);
+  for (const type of module.types.values()) {
+    out.text(`${type.text} = type ${type.isOpaque ? 'opaque' : structBodyText(type.members, type.isPacked)}\n`);
+  }
+  const comdats = new Set<Comdat>();
+  for (const { comdat } of module.globals) if (comdat !== undefined) comdats.add(comdat);
+  if (comdats.size > 0) out.byte(Char.Newline);
+  for (const { name, selection } of comdats) out.text(`$${spell(name) || '""'} = comdat ${selection}\n`);
+}
+
+function printWords(out: ValuePrinter, words: readonly string[]): void {
+  for (const word of words) {
+    if (word === '') continue;
+    out.byte(Char.Space);
+    out.text(word);
+  }
+}
+
+function leadingWords(global: Global): string[] {
+  const linkage = global.linkage === 'external' ? '' : global.linkage;
+  return [linkage, global.preemption, global.visibility, global.dllStorage];
+}
+
+function comdatClause({ comdat, name }: Global): string {
+  if (comdat === undefined) return '';
+  return comdat.name === name && name !== '' ? 'comdat' : `comdat($${spell(comdat.name) || '""'})`;
+}
+
+function printData(out: ValuePrinter, global: Global, entity: Variable | Alias): void {
+  const { addressSpace } = global.type;
+  out.value(global);
+  out.text(global.isDeclaration && global.linkage === 'external' ? ' = external' : ' =');
+  printWords(out, [...leadingWords(global), global.threadLocal, global.unnamedAddress]);
+  if (entity.kind === 'alias') {
+    out.text(` ${entity.keyword} ${entity.valueType.text}, `);
+    // LLVM wants no type before these expressions here.
+    const isBare = entity.operand.kind === 'constant' && BARE_ALIASEE.test(entity.operand.text);
+    if (isBare) out.value(entity.operand);
+    else out.typedValue(entity.operand);
+  } else {
+    printWords(out, [
+      addressSpace === 0 ? '' : `addrspace(${addressSpace})`,
+      entity.isExternallyInitialized ? 'externally_initialized' : '',
+      entity.isConstant ? 'constant' : 'global',
+      entity.valueType.text,
+    ]);
+    if (entity.operand !== undefined) {
+      out.byte(Char.Space);
+      out.value(entity.operand);
+    }
+  }
+  for (const clause of [comdatClause(global), ...global.properties]) if (clause !== '') out.text(`, ${clause}`);
+  out.attachments(global.attachments, ', !');
+  if (entity.kind === 'variable') out.attributes(entity.attributes);
+  out.byte(Char.Newline);
+}
+
+const BARE_ALIASEE = /^(bitcast|getelementptr|addrspacecast|inttoptr) /;
+
+function printFunction(out: ValuePrinter, fn: IrFunction): void {
+  const { symbol, isDeclaration } = fn;
+  numberLocals(fn);
+  out.text(isDeclaration ? 'declare' : 'define');
+  if (isDeclaration) out.attachments(symbol.attachments, ' !');
+  printWords(out, [...leadingWords(symbol), fn.convention]);
+  out.attributes(fn.returnAttributes);
+  out.text(` ${fn.returnType.text} `);
+  out.value(symbol);
+  printParameters(out, fn);
+  printFunctionClauses(out, fn);
+  if (!isDeclaration) {
+    out.attachments(symbol.attachments, ' !');
+    printBody(out, fn);
+  }
+  out.byte(Char.Newline);
+}
+
+function printParameters(out: ValuePrinter, fn: IrFunction): void {
+  out.byte(Char.OpenParen);
+  fn.parameters.forEach((parameter: Argument, i: number) => {
+    if (i > 0) out.text(', ');
+    out.text(parameter.type.text);
+    out.attributes(parameter.attributes);
+    if (fn.isDeclaration) return;
+    out.byte(Char.Space);
+    out.value(parameter);
+  });
+  if (fn.valueType.isVariadic) out.text(fn.parameters.length > 0 ? ', ...' : '...');
+  out.byte(Char.CloseParen);
+}
+
+function printFunctionClauses(out: ValuePrinter, { symbol, attributes, extraOperands }: IrFunction): void {
+  const { addressSpace } = symbol.type;
+  printWords(out, [
+    symbol.unnamedAddress,
+    addressSpace === 0 && !out.hasProgramSpace ? '' : `addrspace(${addressSpace})`,
+  ]);
+  out.attributes(attributes);
+  // The comdat goes after the section and the partition, and before the rest.
+  const isEarly = (clause: string): boolean => clause.startsWith('section') || clause.startsWith('partition');
+  const late = symbol.properties.filter((clause: string) => !isEarly(clause));
+  printWords(out, [...symbol.properties.filter(isEarly), comdatClause(symbol), ...late]);
+  for (const { keyword, value } of extraOperands) {
+    out.text(` ${keyword} `);
+    out.typedValue(value);
+  }
+}
+
+function printBody(out: ValuePrinter, fn: IrFunction): void {
+  const { blocks, valueType } = fn;
+  out.text(' {\n');
+  for (let b = 0; b < blocks.length; b++) {
+    const { name, slot, instructions } = blocks[b];
+    if (name !== '') {
+      if (b > 0) out.byte(Char.Newline);
+      out.text(name);
+    } else if (b > 0) out.numbered(Char.Newline, slot);
+    if (name !== '' || b > 0) out.text(':\n');
+    for (let i = 0; i < instructions.length; i++) printInstruction(out, instructions[i], valueType.isVariadic);
+  }
+  out.text('}');
+}
+
+function printMetadata(out: ValuePrinter, module: Module): void {
+  if (module.namedMetadata.size > 0) out.byte(Char.Newline);
+  for (const [name, nodes] of module.namedMetadata) {
+    out.text(`!${name} = !{`);
+    nodes.forEach((node: MetadataNode, i: number) => {
+      if (i > 0) out.text(', ');
+      out.node(node);
+    });
+    out.text('}\n');
+  }
+  if (out.nodes.length > 0) out.byte(Char.Newline);
+  // Printing a node numbers those that it names, so the list grows as it is walked.
+  for (let i = 0; i < out.nodes.length; i++) {
+    out.numbered(Char.Bang, i);
+    out.text(out.nodes[i].isDistinct ? ' = distinct ' : ' = ');
+    out.nodeBody(out.nodes[i]);
+    out.byte(Char.Newline);
+  }
+}
