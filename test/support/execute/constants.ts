@@ -1,0 +1,76 @@
+import { expressionOpcode, floatValue, integerValue, stringValue } from '../../../src/ir/constants.ts';
+import type { Global, IrFunction, Variable } from '../../../src/ir/globals.ts';
+import type { Module } from '../../../src/ir/module.ts';
+import { structBodyText, type Type } from '../../../src/ir/types.ts';
+import type { Constant, Value } from '../../../src/ir/values.ts';
+import { type Datum, formatOf, sizeOf, zeroOf } from './data.ts';
+import { evaluator } from './evaluate.ts';
+import type { Memory } from './memory.ts';
+import { parse } from './parse.ts';
+import { ExecutionError } from './ptx-opcode.ts';
+
+const ZEROS: readonly string[] = ['zeroinitializer', 'null', 'undef', 'poison'];
+
+function literalDatum(constant: Constant): Datum {
+  if (ZEROS.includes(constant.text)) return zeroOf(constant.type);
+  const real = floatValue(constant);
+  if (real !== undefined) return formatOf(constant.type).encode(real);
+  const text = stringValue(constant);
+  if (text !== undefined) return [...text].map((byte: string): Datum => BigInt(byte.charCodeAt(0)));
+  const bits = constant.text.startsWith('0xH') ? BigInt(`0x${constant.text.slice(3)}`) : integerValue(constant);
+  if (bits === undefined) throw new ExecutionError(`the constant ${constant.text} is not modelled`);
+  return bits;
+}
+
+/** Evaluates constants, and gives each global its place in memory when it is first mentioned. */
+export class Constants {
+  private readonly memory: Memory;
+  private readonly module: Module;
+  private readonly addresses = new Map<Global, bigint>();
+  private readonly functions = new Map<bigint, IrFunction>();
+
+  constructor(memory: Memory, module: Module) {
+    this.memory = memory;
+    this.module = module;
+  }
+
+  datum(value: Value): Datum {
+    if (value.kind === 'global') return this.addresses.get(value) ?? this.place(value);
+    if (value.kind !== 'constant') return 0n;
+    if (value.form === 'literal') return literalDatum(value);
+    const operands = value.operands.map((operand: Value): Datum => this.datum(operand));
+    if (value.form === 'aggregate') return operands;
+    const opcode = expressionOpcode(value);
+    const [words, stepped] = value.text.split(/ \((.*)/s);
+    const elementType = opcode === 'getelementptr' ? this.typeNamed(stepped.replace(/, $/, '')) : undefined;
+    const operandTypes = value.operands.map((operand: Value): Type => operand.type);
+    return evaluator(
+      { opcode, flags: words, suffix: '', type: value.type, operandTypes, elementType },
+      false,
+    )(operands);
+  }
+
+  functionAt(address: bigint): IrFunction {
+    const found = this.functions.get(address);
+    if (!found) throw new ExecutionError(`there is no function at 0x${address.toString(16)}`);
+    return found;
+  }
+
+  /** A constant expression keeps the type that it steps over only as text. */
+  private typeNamed(text: string): Type {
+    const definitions = [...this.module.types.values()].map(
+      (type: Type): string => `${type.text} = type ${structBodyText(type.members, type.isPacked)}\n`,
+    );
+    return (parse(`${definitions.join('')}@probe = external global ${text}`).globals[0].entity as Variable).valueType;
+  }
+
+  private place(global: Global): bigint {
+    const { entity } = global;
+    if (entity?.kind === 'alias') return this.datum(entity.operand) as bigint;
+    const address = this.memory.allocate(entity?.kind === 'variable' ? sizeOf(entity.valueType) : 0);
+    this.addresses.set(global, address);
+    if (entity?.kind === 'function') this.functions.set(address, entity);
+    else if (entity?.operand) this.memory.store(entity.valueType, address, this.datum(entity.operand));
+    return address;
+  }
+}
