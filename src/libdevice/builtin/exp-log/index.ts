@@ -1,3 +1,5 @@
 import type { Builtin } from '../builder/index.ts';
+import { exponentials } from './exp.ts';
+import { logarithms } from './log.ts';
 
-export const expLog: readonly Builtin[] = [];
+export const expLog: readonly Builtin[] = [...exponentials, ...logarithms];

@@ -1,3 +1,5 @@
 import type { Builtin } from '../builder/index.ts';
+import { direct } from './direct.ts';
+import { inverse } from './inverse.ts';
 
-export const hyperbolic: readonly Builtin[] = [];
+export const hyperbolic: readonly Builtin[] = [...direct, ...inverse];
