@@ -19,6 +19,13 @@ export function coarseReciprocal<K extends Real>(x: Value<K>): Value<K> {
   return x.kind === 'f32' ? guess : fma(guess, fma(neg(x), guess, 1), guess);
 }
 
+/** a / b, within a hair of correct rounding. */
+export function refinedQuotient<K extends Real>(a: Value<K>, b: Value<K>): Value<K> {
+  const reciprocal = coarseReciprocal(b);
+  const rough = mul(a, reciprocal);
+  return fma(fma(neg(b), rough, a), reciprocal, rough);
+}
+
 /**
  * 1 / sqrt(x + tail), where `tail` is a rounding error of x. The error is 0.6 ulp in f64, where the square of the
  * 20-bit guess is exact, and 0.9 ulp in f32. 1 / x must be normal too.
