@@ -90,10 +90,11 @@ export interface Split {
 
 /**
  * Splits an argument for `ex2.approx`: `rest` is what rounding the power lost. `log2OfBase` must be rounded down, as
- * the product is, so that the rest is positive where the result overflows. An infinite x leaves a NaN there.
+ * the product is, so that the rest is positive where the result overflows, and never takes a result into a binade
+ * of finer ulps than its error was made in. An infinite power leaves a NaN there.
  */
 export function splitForEx2(x: F32, log2OfBase: number, logOfTwo: readonly number[]): Split {
-  const power = realPtx<'f32'>('mul.rz', x, log2OfBase);
+  const power = realPtx<'f32'>('mul.rm', x, log2OfBase);
   return { power, rest: fma(power, -logOfTwo[1], fma(power, -logOfTwo[0], x)) };
 }
 

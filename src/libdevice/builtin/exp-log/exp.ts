@@ -17,7 +17,6 @@ import {
   polynomial,
   type Real,
   rarely,
-  realPtx,
   returnIf,
   select,
   sub,
@@ -70,8 +69,7 @@ const exp10 = defineUnary({
   bound: { f32: 2, f64: 1 },
   f32: (x: F32): F32 => {
     const { power, rest } = splitForEx2(x, LOG2_10.f32[0], LOG10_2.f32);
-    // Rounding toward zero cannot overflow.
-    return nudge(exp2Single(power), realPtx<'f32'>('mul.rz', rest, LN_10_F32));
+    return nudge(exp2Single(power), mul(rest, LN_10_F32));
   },
   f64: (x: F64): F64 => {
     const { value, bits } = nearestWhole(x, LOG2_10.f64[0]);

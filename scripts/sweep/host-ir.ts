@@ -1,0 +1,28 @@
+/** Turns the built-in library into IR for the host, in which each PTX instruction is a call into machine.h. */
+
+import { dumpBuiltins } from '../../src/libdevice/builtin/index.ts';
+
+const REFLECT_VALUES: Readonly<Record<string, number>> = { FTZ: 0, PREC_DIV: 1, PREC_SQRT: 1, ARCH: 800 };
+
+const cName = (dotted: string): string => dotted.replaceAll('.', '_');
+
+/** The library with default options. */
+export function hostLibrary(): string {
+  const declarations = new Map<string, string>();
+  const instruction = (_: string, type: string, opcode: string, args: string): string => {
+    const name = `@ptx_${cName(opcode)}`;
+    const types = args.split(', ').map((arg: string): string => arg.split(' ')[0]);
+    declarations.set(name, `declare ${type} ${name}(${types.join(', ')})`);
+    return `call ${type} ${name}(${args})`;
+  };
+  const reflect = (_: string, key: string): string => `add i32 0, ${REFLECT_VALUES[key]}`;
+  const body = dumpBuiltins()
+    .replace(/^target .*$/gm, '')
+    .replace(/call (\w+) asm "([\w.]+) \$[^"]*", "[^"]*"\(([^)]*)\).*/g, instruction)
+    .replace(/call i32 @__nvvm_reflect\(.*@reflect__CUDA_(\w+).*/g, reflect)
+    .replace(/@llvm\.(nvvm\.[\w.]+)/g, (_: string, name: string): string => `@${cName(name)}`)
+    .replaceAll(' addrspace(1)', '')
+    // A call would keep the loop around it from being vectorised.
+    .replaceAll('noinline', 'alwaysinline');
+  return [body, ...declarations.values(), ''].join('\n');
+}
