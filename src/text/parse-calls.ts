@@ -103,7 +103,7 @@ function parseArguments(p: Parser, operands: Value[], constraints: string): Attr
 }
 
 /** Which arguments of inline assembly are memory operands; since LLVM 14 those need `elementtype`. */
-function indirectArguments(constraints: string): boolean[] {
+export function indirectArguments(constraints: string): boolean[] {
   const takesArgument = (code: string): boolean => !/^[~!]/.test(code) && (code[0] !== '=' || code[1] === '*');
   const codes = constraints.slice(1, -1).split(',');
   return codes.filter(takesArgument).map((code: string) => code.includes('*'));
