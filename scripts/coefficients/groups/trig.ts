@@ -83,7 +83,7 @@ function inverses(): Entry[] {
     'f64',
   );
   return [
-    entry('HALF_PI_LESS_ONE', 'pi/2 - 1.', (p: Precision): number => rounded('pi / 2 - 1', p)),
+    entry('HALF_PI_REST', 'pi/2 - 5/4.', (p: Precision): number => rounded('pi / 2 - 5 / 4', p)),
     fittedInBoth(
       'ASIN',
       'asin t = t + t^3 P(t^2).',

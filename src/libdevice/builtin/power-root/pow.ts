@@ -1,22 +1,25 @@
 /**
  * pow: e^(y ln |x|), with the logarithm and the product carried to twice the precision, since the result's relative
- * error is the product's absolute one. Results that can be represented come out exact.
+ * error is the product's absolute one. Powers of integers that the type can hold come out exact.
  */
 
 import {
   abs,
   and,
+  type Bool,
   type Builtin,
   choose,
   constant,
   eq,
+  type F32,
+  type F64,
   fma,
   gt,
   helper,
   highWord,
   lt,
+  mul,
   mulUnfused,
-  ne,
   neg,
   not,
   or,
@@ -41,37 +44,53 @@ function ordinaryPower<K extends Real>(x: Value<K>, y: Value<K>): Value<K> {
   return expOfSum(product, fma(y, tail, fma(y, head, neg(product))));
 }
 
-/** The special cases of C99's Annex F. `power` is |x|^y wherever `ordinaryPower` gives it. */
-function withSpecialCases<K extends Real>(x: Value<K>, y: Value<K>, power: Value<K>): Value<K> {
+/** x^y for a zero, an infinity or a NaN on either side, as C99's Annex F has it, and `size` for a positive finite x. */
+function atLimits<K extends Real>(x: Value<K>, y: Value<K>, size: Value<K>, odd: Bool): Value<K> {
   const base = abs(x);
-  const finite = lt(base, Infinity);
-  const atLimit = or(eq(x, 0), not(finite), eq(abs(y), Infinity));
+  const atLimit = or(eq(x, 0), eq(base, Infinity), eq(abs(y), Infinity));
   const limit = select(xor(gt(base, 1), gt(y, 0)), constant(x.kind, 0), Infinity);
-  const size = select(eq(base, 1), 1, select(atLimit, limit, power));
-  const signed = select(and(lt(highWord(x), 0), eq(abs(modulo2(y)), 1)), neg(size), size);
-  const invalid = or(unordered(x, y), and(lt(x, 0), finite, ne(rint(y), y)));
-  return select(or(eq(y, 0), eq(x, 1)), 1, select(invalid, Number.NaN, signed));
+  const magnitude = select(eq(base, 1), 1, select(atLimit, limit, size));
+  const signed = select(and(lt(highWord(x), 0), odd), neg(magnitude), magnitude);
+  return select(or(eq(y, 0), eq(x, 1)), 1, select(unordered(x, y), Number.NaN, signed));
 }
 
-function power<K extends Real>(kind: K): (x: Value<K>, y: Value<K>) => Value<K> {
-  const specialCases = helper({
-    name: `pow_special_${kind}`,
-    params: [kind, kind, kind],
-    results: [kind],
-    body: (x: Value<K>, y: Value<K>, size: Value<K>): [Value<K>] => [withSpecialCases(x, y, size)],
-  });
-  return (x: Value<K>, y: Value<K>): Value<K> => {
-    const size = ordinaryPower(abs(x), y);
-    const unusual = or(notPositiveNormal(x), not(magnitudeBelow(y, 2 ** 100)));
-    return choose(rarely(unusual), (): Value<K> => specialCases(x, y, size)[0], size);
-  };
+/** x^y, given what `ordinaryPower` makes of |x| and y. A negative x comes first, as it is the commonest case here. */
+function unusualPower<K extends Real>(x: Value<K>, y: Value<K>, size: Value<K>): Value<K> {
+  const parity = abs(modulo2(y));
+  const xIfYFinite = fma(y, 0, x);
+  return choose(
+    and(lt(xIfYFinite, 0), gt(xIfYFinite, -Infinity)),
+    (): Value<K> => select(eq(rint(y), y), mul(size, fma(parity, -2, 1)), Number.NaN),
+    (): Value<K> => atLimits(x, y, size, eq(parity, 1)),
+  );
 }
+
+function power<K extends Real>(x: Value<K>, y: Value<K>, unusual: typeof unusualPower<K>): Value<K> {
+  const size = ordinaryPower(abs(x), y);
+  const isUnusual = or(notPositiveNormal(x), not(magnitudeBelow(y, 2 ** 100)));
+  return choose(rarely(isUnusual), (): Value<K> => unusual(x, y, size), size);
+}
+
+const unusualSingle = helper({
+  name: 'pow_unusual_f32',
+  params: ['f32', 'f32', 'f32'],
+  results: ['f32'],
+  body: (x: F32, y: F32, size: F32): [F32] => [unusualPower(x, y, size)],
+});
+
+// In f64 all of it is shared: a call costs little beside sixty f64 instructions, and a copy would take 1.7 kB.
+const powerDouble = helper({
+  name: 'pow_f64',
+  params: ['f64', 'f64'],
+  results: ['f64'],
+  body: (x: F64, y: F64): [F64] => [power(x, y, unusualPower)],
+});
 
 export const pow: readonly Builtin[] = defineBinary({
   name: 'pow',
   meaning:
     'x to the power y, with the special cases of C99: x^0 and 1^y are 1 even for a NaN, and a negative finite x needs an integer y.',
   bound: { f32: 4, f64: 2 },
-  f32: power('f32'),
-  f64: power('f64'),
+  f32: (x: F32, y: F32): F32 => power(x, y, (...args: [F32, F32, F32]): F32 => unusualSingle(...args)[0]),
+  f64: (x: F64, y: F64): F64 => powerDouble(x, y)[0],
 });

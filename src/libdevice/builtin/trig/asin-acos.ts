@@ -24,7 +24,7 @@ import { defineUnary, type Pair } from '../elementary/define.ts';
 import { negativeRoot } from '../elementary/root.ts';
 import { oddSeries } from '../elementary/series.ts';
 import { magnitudeBelow } from '../elementary/words.ts';
-import { ASIN, HALF_PI_LESS_ONE } from './coefficients.ts';
+import { ASIN, HALF_PI_REST } from './coefficients.ts';
 
 /** What either branch hands to the one polynomial, whose terms are lead square P(square). */
 type Series<K extends Real> = readonly [lead: Value<K>, square: Value<K>, base: Value<K>];
@@ -42,7 +42,7 @@ function arcsine<K extends Real>(x: Value<K>): Value<K> {
   ), (): readonly [...Series<K>, Value<K>] => {
     const [root, z] = halfAngle(size);
     // pi/2 comes in two parts, of which the first cancels against the root without error.
-    return [root, z, add(root, 1), constant(x.kind, HALF_PI_LESS_ONE[x.kind])];
+    return [root, z, add(root, 1.25), constant(x.kind, HALF_PI_REST[x.kind])];
   }, [size, mul(x, x), size, constant(x.kind, 0)]);
   return copySign(add(base, oddSeries(lead, square, ASIN[x.kind], rest)), x);
 }

@@ -20,7 +20,6 @@ import {
   max,
   min,
   mul,
-  neg,
   type Real,
   rcpApprox,
   realPtx,
@@ -34,7 +33,7 @@ import {
 import { defineBinary, defineUnary } from '../elementary/define.ts';
 import { oddSeries } from '../elementary/series.ts';
 import { highWordOf } from '../elementary/words.ts';
-import { roughReciprocal } from '../power-root/newton.ts';
+import { refinedQuotient, roughReciprocal } from '../power-root/newton.ts';
 import { ATAN, ATAN_PIVOTS_F64 } from './coefficients.ts';
 
 const series = <K extends Real>(t: Value<K>): Value<K> => oddSeries(t, mul(t, t), ATAN[t.kind]);
@@ -68,10 +67,7 @@ function inQuadrant<K extends Real>(angle: Value<K>, y: Value<K>, x: Value<K>): 
 /** low / high, where 0 / 0 is 0 and inf / inf is 1. Scaling keeps the reciprocal and the remainder normal. */
 function slope(low: F32, high: F32): F32 {
   const scale = select(gt(high, 2 ** 30), f32(2 ** -26), 2 ** 26);
-  const [above, below] = [mul(low, scale), mul(high, scale)];
-  const reciprocal = rcpApprox(below);
-  const rough = mul(above, reciprocal);
-  const quotient = fma(fma(neg(rough), below, above), reciprocal, rough);
+  const quotient = refinedQuotient(mul(low, scale), mul(high, scale));
   // The quotient is NaN in the special cases, where `max` takes its other operand.
   return max(quotient, realPtx<'f32'>('sub.rn.sat', low, FORMATS.f32.largest));
 }

@@ -78,10 +78,10 @@ export const TAN_NUMERATOR_F64: readonly number[] = [
   -0.1282814181338577, 0.00280568958364258, -0.000007481420577647597,
 ];
 
-/** pi/2 - 1. */
-export const HALF_PI_LESS_ONE: { readonly f32: number; readonly f64: number } = {
-  f32: 0.5707963109016418,
-  f64: 0.5707963267948967,
+/** pi/2 - 5/4. */
+export const HALF_PI_REST: { readonly f32: number; readonly f64: number } = {
+  f32: 0.32079634070396423,
+  f64: 0.3207963267948966,
 };
 
 /**
