@@ -36,6 +36,8 @@ export interface Builtin extends LibrarySymbol {
   readonly meaning: string;
   /** In ulps from the correctly rounded result, or in words where no one figure holds. */
   readonly bound: number | string;
+  /** Writes its body into the function being built. A call could reach the user's own definition of the name. */
+  expand(...args: readonly Value[]): Outcome;
 }
 
 type Result<R extends Kind | 'void'> = R extends Kind ? Value<R> : Outcome;
@@ -105,7 +107,8 @@ export function define<const P extends readonly Kind[], R extends Kind | 'void'>
     const results = result === 'void' ? [] : [result];
     return emitFunction<P>({ name, params, results, attributes: 'alwaysinline nounwind', body }, options);
   };
-  return { name, params, result, meaning, bound, emit };
+  const expand = (...args: readonly Value[]): Outcome => scope((): Outcome => body(...(args as Values<P>)));
+  return { name, params, result, meaning, bound, emit, expand };
 }
 
 export function signatureOf({ params, result }: Builtin): string {

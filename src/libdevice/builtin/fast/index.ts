@@ -9,6 +9,7 @@ import {
   type F32,
   type F64,
   followingFtz,
+  ifArchAtLeast,
   lg2Approx,
   mul,
   type Pointer,
@@ -18,6 +19,7 @@ import {
   sinApprox,
   store,
 } from '../builder/index.ts';
+import { hyperbolic } from '../hyperbolic/index.ts';
 import { LN_2, LOG2_10, LOG2_E, LOG10_2 } from './coefficients.ts';
 
 type Unary = (x: F32, subnormals: Subnormals) => F32;
@@ -48,6 +50,15 @@ const tangent: Unary = (x: F32, subnormals: Subnormals): F32 =>
   divApprox(sinApprox(x, subnormals), cosApprox(x, subnormals), subnormals);
 const power: Binary = (x: F32, y: F32, subnormals: Subnormals): F32 =>
   ex2Approx(mul(y, lg2Approx(x, subnormals)), subnormals);
+
+function hyperbolicTangent(x: F32): F32 {
+  const [tanhf] = hyperbolic.filter(({ name }: Builtin): boolean => name === '__nv_tanhf');
+  return ifArchAtLeast(
+    750,
+    (): F32 => realPtx('tanh.approx', x),
+    (): F32 => tanhf.expand(x) as F32,
+  );
+}
 
 export const fast: readonly Builtin[] = [
   unary('sinf', 'Approximate sine.', 'absolute 2^-21.41 on [-pi, pi]', sinApprox),
@@ -87,7 +98,7 @@ export const fast: readonly Builtin[] = [
     result: 'f32',
     meaning: 'Approximate hyperbolic tangent. Before sm_75 it is tanhf.',
     bound: 'relative 2^-11',
-    body: (x: F32): F32 => realPtx('tanh.approx', x),
+    body: hyperbolicTangent,
   }),
   define({
     name: 'rcp64h',
