@@ -43,6 +43,7 @@ const MOST_ABBREVIATION_FIELDS = 128;
 const MOST_ABBREVIATIONS = 1024;
 /** Decoders read a record's fixed fields first and check its length afterwards. */
 const SPARE_FIELDS = 64;
+const WIDEST_NUMBER = 2 ** 24;
 const SHORT_TEXT = 1024;
 
 export class Bitstream {
@@ -178,7 +179,8 @@ export class Bitstream {
 
   /** An integer of `bits` bits, from `count` signed fields with the lowest first. */
   signedWords(start: number, count: number, bits: number): bigint {
-    if (start + count > this.length || count > (bits + 63) / 64) this.damaged('an integer has the wrong length');
+    const isSound = start + count <= this.length && count <= (bits + 63) / 64 && bits > 0 && bits <= WIDEST_NUMBER;
+    if (!isSound) this.damaged('an integer has an impossible length');
     let digits = '';
     for (let i = count - 1; i >= 0; i--) {
       const word = BigInt.asUintN(64, this.signed(start + i));

@@ -1,12 +1,16 @@
 import type { IrFunction } from '../ir/globals.ts';
+import { NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { spell } from '../ir/names.ts';
 import { Block, type Instruction } from '../ir/values.ts';
 import { Entry } from './bitstream.ts';
 import { readBundle } from './calls.ts';
 import { BlockId, FunctionCode as Code, SymbolCode } from './codes.ts';
 import { readConstants } from './constants.ts';
+import { readLocation } from './debug-info.ts';
+import { readDebugRecord } from './debug-records.ts';
 import { readInstruction } from './instructions.ts';
-import { checkNodesDefined, readAttachments, readMetadata } from './metadata.ts';
+import { readAttachments, readMetadata } from './metadata.ts';
+import { checkNodesDefined } from './nodes.ts';
 import { Operands } from './operands.ts';
 import type { Reader } from './state.ts';
 
@@ -29,16 +33,26 @@ export function readBody(r: Reader, fn: IrFunction, start: number): Block[] {
   o.blocks = blocks;
   const instructions: Instruction[] = [];
   let finished = 0;
+  // The list that holds the latest instruction.
+  let current: Instruction[] = [];
+  let location = NO_ATTACHMENTS;
   for (let code = r.next(); code !== Entry.End; code = r.next()) {
     o.at = 0;
     if (code === Entry.Block) readInnerBlock(o, fn, instructions);
-    else if (code === Code.Bundle) readBundle(o);
-    // This tells LLVM which other bodies to load with this one.
-    else if (code !== Code.BlockAddressUsers) {
+    else if (code === Code.Location || code === Code.LocationAgain) {
+      if (code === Code.Location) location = [{ name: 'dbg', node: readLocation(r) }];
+      latest(r, current).attachments = location;
+    } else if (code === Code.Bundle) readBundle(o);
+    else if (code < Code.BlockAddressUsers || code > Code.DebugDeclareValue) {
       const instruction = readInstruction(o, code);
-      (blocks[finished] ?? r.damaged('an instruction follows the last block')).instructions.push(instruction);
+      current = (blocks[finished] ?? r.damaged('an instruction follows the last block')).instructions;
+      current.push(instruction);
       instructions.push(instruction);
       if (instruction.opcode.isTerminator) finished++;
+    } else if (code !== Code.BlockAddressUsers) {
+      // A debug record follows the instruction that it stands before.
+      current.push(latest(r, current));
+      current[current.length - 2] = readDebugRecord(o, code);
     }
   }
   if (finished < blocks.length) r.damaged('a block has no terminator');
@@ -46,6 +60,10 @@ export function readBody(r: Reader, fn: IrFunction, start: number): Block[] {
   if (r.valueShells.size > 0) r.damaged('a value is used but not defined');
   checkNodesDefined(r);
   return blocks.slice();
+}
+
+function latest(r: Reader, instructions: readonly Instruction[]): Instruction {
+  return instructions[instructions.length - 1] ?? r.damaged('debug information has no instruction');
 }
 
 function declareBlocks(r: Reader, fn: IrFunction): Block[] {

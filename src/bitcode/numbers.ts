@@ -49,11 +49,8 @@ export function elementText(r: Reader, bits: number, index: number): string {
   return `${bits > 32 ? BigInt.asIntN(bits, r.wide(index)) : (r.fields[index] << -bits) >> -bits}`;
 }
 
-const WIDEST_RANGE = 2 ** 23;
-
 /** `lower, upper` of integers of `bits` bits, and the index of the field after them. */
 export function readRange(r: Reader, start: number, bits: number): { text: string; end: number } {
-  if (bits === 0 || bits > WIDEST_RANGE) r.damaged('a range has an impossible width');
   const isWide = bits > 64;
   const lowerCount = isWide ? r.fields[start] : 1;
   const upperCount = isWide ? r.highFields[start] : 1;

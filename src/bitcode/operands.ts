@@ -2,7 +2,7 @@ import type { Opcode } from '../ir/opcodes.ts';
 import { LABEL, METADATA, type Type, VOID } from '../ir/types.ts';
 import { listType } from '../ir/typing.ts';
 import { type Block, Instruction, MetadataOperand, type OperandBundle, type Value } from '../ir/values.ts';
-import { metadataAt } from './metadata.ts';
+import { metadataAt } from './nodes.ts';
 import type { Reader } from './state.ts';
 import { flagWords } from './words.ts';
 

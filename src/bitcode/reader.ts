@@ -10,7 +10,8 @@ import { BlockId, SymbolCode } from './codes.ts';
 import { readConstants } from './constants.ts';
 import { readAlias, readComdat, readFunction, readVariable } from './globals.ts';
 import { isBitcode, isWrapped } from './magic.ts';
-import { checkNodesDefined, readMetadata } from './metadata.ts';
+import { readMetadata } from './metadata.ts';
+import { checkNodesDefined } from './nodes.ts';
 import { type BitcodeOptions, Reader } from './state.ts';
 import { readTypes } from './types.ts';
 

@@ -136,9 +136,9 @@ class TypeBuilder {
     return type === VOID || type.kind === 'function' ? this.r.damaged(`a type holds '${type.kind}'`) : type;
   }
 
-  private members(fields: Uint32Array, start: number, end: number = fields.length): Type[] {
+  private members(fields: Uint32Array, start: number): Type[] {
     const members: Type[] = [];
-    for (let i = start; i < end; i++) members.push(this.member(fields[i]));
+    for (let i = start; i < fields.length; i++) members.push(this.member(fields[i]));
     return members;
   }
 
@@ -192,7 +192,7 @@ class TypeBuilder {
       case Code.Target: {
         const end = 1 + (fields[0] ?? 0);
         r.checkLength(end, Infinity, 'a target type');
-        const types = this.members(fields, 1, end).map((type: Type) => type.text);
+        const types = Array.from(fields.subarray(1, end), (part: number) => this.part(part).text);
         return new Type('target', `target(${[quote(name), ...types, ...fields.subarray(end)].join(', ')})`);
       }
       default:
