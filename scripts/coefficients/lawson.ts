@@ -28,7 +28,7 @@ export type Precision = 'f32' | 'f64';
 
 const mpfr = (await init()).getContext({ precisionBits: 256 });
 
-export const big = (value: number): Big => mpfr.Float(value) as Big;
+export const big = (value: number): Big => mpfr.Float(value) as unknown as Big;
 export const PI: Big = big(1).atan().mul(4);
 
 export function nearest(value: Big, precision: Precision): number {

@@ -16,11 +16,13 @@ import {
   FORMATS,
   fma,
   gt,
+  helper,
   highWord,
   type I32,
   i32,
   le,
   lt,
+  min,
   mul,
   ne,
   neg,
@@ -28,7 +30,6 @@ import {
   REALS,
   type Real,
   rarely,
-  rcpRounded,
   returnIf,
   type Step,
   scope,
@@ -48,13 +49,27 @@ import { firstKind, secondKind } from './cylinder.ts';
 
 type Pair<K extends Real> = readonly Value<K>[];
 
+/** From here 2k / x is too small to matter. */
+const FLAT_FROM = 2 ** 100;
+
+/**
+ * Gives the way to divide by x. An error in the reciprocal would repeat at every step and add up, so f32, which has
+ * no precision to spare, keeps it in two parts.
+ */
+function divisionBy<K extends Real>(x: Value<K>): (dividend: Value<K>) => Value<K> {
+  const head = roughReciprocal(x);
+  if (x.kind === 'f64') return (dividend: Value<K>): Value<K> => mul(dividend, head);
+  const tail = mul(fma(neg(x), head, 1), head);
+  return (dividend: Value<K>): Value<K> => fma(dividend, head, mul(dividend, tail));
+}
+
 /** C(n) for n >= 2. It stops early at -inf, which the next step would make a NaN, if `mayOverflow`. */
 function upwards<K extends Real>(n: I32, x: Value<K>, [zeroth, first]: Pair<K>, mayOverflow: boolean): Value<K> {
   type State = readonly [previous: Value<K>, current: Value<K>, twiceOrder: Value<K>, left: I32];
-  const reciprocal = rcpRounded(x);
+  const overX = divisionBy(min(x, FLAT_FROM));
   const start: State = [zeroth, first, constant(x.kind, 2), n];
   const [, last] = doWhile<State>(start, ([previous, current, twiceOrder, left]: State): Step<State> => {
-    const next = fma(mul(twiceOrder, reciprocal), current, neg(previous));
+    const next = fma(overX(twiceOrder), current, neg(previous));
     const more = gt(left, 2);
     const again = mayOverflow ? and(more, gt(next, -Infinity)) : more;
     return { next: [current, next, add(twiceOrder, 2), sub(left, 1)], again };
@@ -91,10 +106,10 @@ function downwards<K extends Real>(n: I32, a: Value<K>, [zeroth, first]: Pair<K>
   type State = readonly [order: I32, ...Terms];
   const { kind } = a;
   const top = add(n, toI32(fma(sqrtApprox(toReal(n, 'f32')), RUN_UP[kind].slope, RUN_UP[kind].base)));
-  const factor = mul(roughReciprocal(a), 2);
+  const overHalf = divisionBy(mul(a, 0.5));
   const zero = constant(kind, 0);
   const step = ([order, above, current, wanted]: State): Step<State> => {
-    const below = fma(mul(unsignedToReal(order, kind), factor), current, neg(above));
+    const below = fma(overHalf(unsignedToReal(order, kind)), current, neg(above));
     const terms: Terms = [current, below, select(eq(order, n), current, wanted)];
     const shrunk = (): Terms => [mul(terms[0], 1 / CEILING), mul(terms[1], 1 / CEILING), mul(terms[2], 1 / CEILING)];
     const lower = sub(order, 1);
@@ -134,8 +149,22 @@ function returnIfLowOrder<K extends Real>(n: I32, [zeroth, first]: Pair<K>): voi
 function yn<K extends Real>(n: I32, x: Value<K>): Value<K> {
   const pair = secondKind(x, [0, 1]);
   returnIfLowOrder(n, pair);
-  returnIf(rarely(eq(pair[1], -Infinity)), pair[1]);
+  // Near zero Y2 is -pi Y1^2, so this leaves only an x whose reciprocal is normal.
+  returnIf(rarely(lt(pair[1], -Math.sqrt(FORMATS[x.kind].largest))), constant(x.kind, -Infinity));
   return upwards(n, x, pair, true);
+}
+
+type OfOrder = (n: I32, x: Value<Real>) => Value<Real>;
+
+/** These are long enough that a call costs little, and a copy at each use much. */
+function outOfLine(name: string, kind: Real, body: OfOrder): OfOrder {
+  const call = helper({
+    name: `${name}_${kind}`,
+    params: ['i32', kind],
+    results: [kind],
+    body: (n: I32, x: Value<Real>): [Value<Real>] => [body(n, x)],
+  });
+  return (n: I32, x: Value<Real>): Value<Real> => call(n, x)[0];
 }
 
 const JN_BOUNDS: PerPrecision<string> = { f32: 'absolute 2.2e-6 for n <= 128', f64: 'absolute 5e-12 for n <= 128' };
@@ -151,7 +180,7 @@ export const anyOrder: readonly Builtin[] = REALS.flatMap((kind: Real): Builtin[
     result: kind,
     meaning: 'The Bessel function J of order n at x. A negative n gives NaN, and an infinite x a zero.',
     bound: JN_BOUNDS[kind],
-    body: jn,
+    body: outOfLine('jn', kind, jn),
   }),
   define({
     name: `yn${FORMATS[kind].suffix}`,
@@ -159,6 +188,6 @@ export const anyOrder: readonly Builtin[] = REALS.flatMap((kind: Real): Builtin[
     result: kind,
     meaning: 'The Bessel function Y of order n at x. A negative n or x gives NaN, either zero -inf, and +inf gives +0.',
     bound: YN_BOUNDS[kind],
-    body: yn,
+    body: outOfLine('yn', kind, yn),
   }),
 ]);

@@ -1,6 +1,6 @@
 /**
  * J0, J1, Y0 and Y1. Below 8 they are piecewise polynomials, to a relative error. From there on they are waves of a
- * slowly changing amplitude and phase, to an absolute error: 3e-7 of the amplitude in f32, and 5e-15 in f64.
+ * slowly changing amplitude and phase, to an absolute error of about 1e-7 in f32 and 1e-15 in f64.
  */
 
 import {

@@ -9,6 +9,8 @@ import {
   ge,
   min,
   mul,
+  mulUnfused,
+  neg,
   polynomial,
   type Real,
   type Value,
@@ -32,23 +34,34 @@ function farOut<K extends Real>(x: Value<K>, coefficients: readonly number[]): V
   return mul(mul(factor, mantissa), powerOfTwo(x.kind, exponent, -HEADROOM));
 }
 
-function i0<K extends Real>(x: Value<K>): Value<K> {
-  const square = mul(x, x);
-  return choose(
-    ge(square, MODIFIED_SERIES_END ** 2),
-    (): Value<K> => farOut(x, I0_FAR[x.kind]),
-    (): Value<K> => polynomial(square, I0_SERIES[x.kind]),
-  );
+/**
+ * The power of x^2 that dominates the series, roughly, where that matters. The square's rounding error is magnified
+ * about this many times, so this multiple of it is put back.
+ */
+const SENSITIVITY = 3;
+
+function series<K extends Real>(x: Value<K>, square: Value<K>, [first, ...rest]: readonly number[]): Value<K> {
+  const higher = polynomial(square, rest);
+  const lost = mul(fma(x, x, neg(square)), SENSITIVITY);
+  return fma(higher, square, fma(higher, lost, first));
 }
 
-function i1<K extends Real>(x: Value<K>): Value<K> {
-  const square = mul(x, x);
-  return choose(
-    ge(square, MODIFIED_SERIES_END ** 2),
-    (): Value<K> => copySign(farOut(x, I1_FAR[x.kind]), x),
-    (): Value<K> => mul(x, polynomial(square, I1_SERIES[x.kind])),
-  );
+function modifiedBessel<K extends Real>(x: Value<K>, order: 0 | 1): Value<K> {
+  const square = mulUnfused(x, x);
+  const far = (): Value<K> => farOut(x, (order ? I1_FAR : I0_FAR)[x.kind]);
+  const near = (): Value<K> => series(x, square, (order ? I1_SERIES : I0_SERIES)[x.kind]);
+  const isFar = ge(square, MODIFIED_SERIES_END ** 2);
+  return order
+    ? choose(
+        isFar,
+        (): Value<K> => copySign(far(), x),
+        (): Value<K> => mul(x, near()),
+      )
+    : choose(isFar, far, near);
 }
+
+const i0 = <K extends Real>(x: Value<K>): Value<K> => modifiedBessel(x, 0);
+const i1 = <K extends Real>(x: Value<K>): Value<K> => modifiedBessel(x, 1);
 
 export const modified: readonly Builtin[] = [
   ...defineUnary({

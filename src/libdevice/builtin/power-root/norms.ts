@@ -17,12 +17,12 @@ import {
   eq,
   FORMATS,
   fma,
-  geUnsigned,
+  helper,
   highWord,
   type I32,
   le,
   load,
-  ltUnsigned,
+  lt,
   max,
   mul,
   ne,
@@ -36,33 +36,46 @@ import {
   sub,
   type Value,
 } from '../builder/index.ts';
+import type { PerPrecision } from '../elementary/define.ts';
+import { highWordOf, wordOutside } from '../elementary/words.ts';
 import { refinedRsqrt, refinedSqrt } from './newton.ts';
 
-/** Sums from 2^-SAFE_EXPONENT up to 2^SAFE_EXPONENT have lost nothing to underflow, and suit Newton's method. */
-const SAFE_EXPONENT: Readonly<Record<Real, number>> = { f32: 90, f64: 900 };
+/** Sums between this and its reciprocal have lost nothing to underflow, and suit Newton's method. */
+const SAFE_LIMIT: PerPrecision<number> = { f32: 2 ** 90, f64: 2 ** 900 };
 
 /** Brings every other sum of finite squares but zero to where its root can be taken. */
-const RESCALING: Readonly<Record<Real, number>> = { f32: 2 ** 100, f64: 2 ** 700 };
+const RESCALING: PerPrecision<number> = { f32: 2 ** 100, f64: 2 ** 700 };
 
-function isUnsafe<K extends Real>(sum: Value<K>): Bool {
-  const { bias, exponentShift } = FORMATS[sum.kind];
-  const reach = SAFE_EXPONENT[sum.kind] << exponentShift;
-  return rarely(geUnsigned(sub(highWord(sum), (bias << exponentShift) - reach), 2 * reach));
+function isUnsafe(sum: Value<Real>): Bool {
+  return rarely(wordOutside(sum.kind, highWord(sum), 1 / SAFE_LIMIT[sum.kind], SAFE_LIMIT[sum.kind]));
 }
 
-/** The factor for the components of an unsafe sum, and the one that undoes it in the result. */
-function rescaling<K extends Real>(sum: Value<K>, reciprocal: boolean): [Value<K>, Value<K>] {
-  const { bias, exponentShift } = FORMATS[sum.kind];
-  const isSmall = ltUnsigned(highWord(sum), bias << exponentShift);
-  const factor = (ifSmall: number): Value<K> => select(isSmall, constant(sum.kind, ifSmall), 1 / ifSmall);
-  const scale = factor(RESCALING[sum.kind]);
-  return [scale, reciprocal ? scale : factor(1 / RESCALING[sum.kind])];
+/** A sum of squares, and the code for its root or reciprocal root. */
+interface Summed<K extends Real> {
+  readonly sum: Value<K>;
+  readonly root: () => Value<K>;
 }
 
-/** Leaves the function if the largest magnitude is infinite, even beside a NaN, or if the scaled sum is zero. */
-function returnIfAtEnds<K extends Real>(largest: Value<K>, sum: Value<K>, reciprocal: boolean): void {
-  returnIf(eq(largest, Infinity), constant(sum.kind, reciprocal ? 0 : Infinity));
-  returnIf(eq(sum, 0), constant(sum.kind, reciprocal ? Infinity : 0));
+function withRoot<K extends Real>(sum: Value<K>, reciprocal: boolean): Summed<K> {
+  return { sum, root: (): Value<K> => (reciprocal ? refinedRsqrt(sum) : refinedSqrt(sum)) };
+}
+
+/** The result where the sum was unsafe, given the largest magnitude. `again` sums the components times a scale. */
+function rescaled<K extends Real>(
+  largest: Value<K>,
+  reciprocal: boolean,
+  again: (scale: Value<K>) => Summed<K>,
+): Value<K> {
+  const { kind } = largest;
+  const [ofZeros, ofInfinity] = reciprocal ? [Infinity, 0] : [0, Infinity];
+  const isSmall = lt(highWord(largest), highWordOf(kind, 1));
+  const factor = (ifSmall: number): Value<K> => select(isSmall, constant(kind, ifSmall), 1 / ifSmall);
+  const finite = (): Value<K> => {
+    const scale = factor(RESCALING[kind]);
+    const { sum, root } = again(scale);
+    return select(eq(sum, 0), ofZeros, mul(root(), reciprocal ? scale : factor(1 / RESCALING[kind])));
+  };
+  return choose(ne(largest, Infinity), finite, constant(kind, ofInfinity));
 }
 
 /** x0^2, x0^2 + x1^2 and so on. */
@@ -78,26 +91,6 @@ function sumOfSquares<K extends Real>(components: readonly Value<K>[]): Value<K>
   return add(sumOfSquares(components.slice(0, 2)), sumOfSquares(components.slice(2)));
 }
 
-function fixedNorm<K extends Real>(components: readonly Value<K>[], reciprocal: boolean): Value<K> {
-  const [{ kind }] = components;
-  const isCompensated = reciprocal && kind === 'f64';
-  // What the root needs: the sum comes last.
-  const prepare = (xs: readonly Value<K>[]): Value<K>[] =>
-    isCompensated ? [...xs.slice(1), ...partialSums(xs)] : [sumOfSquares(xs)];
-  const unscaled = prepare(components);
-  const last = unscaled.length - 1;
-  const [unscale, ...terms] = choose(isUnsafe(unscaled[last]), (): Value<K>[] => {
-    const [scale, inverse] = rescaling(unscaled[last], reciprocal);
-    const scaled = prepare(components.map((x: Value<K>): Value<K> => mul(x, scale)));
-    const largest = components.map(abs).reduce(max);
-    returnIfAtEnds(largest, scaled[last], reciprocal);
-    return [inverse, ...scaled];
-  }, [constant(kind, 1), ...unscaled]);
-  const split = components.length - 1;
-  const tail = isCompensated ? summationError(terms.slice(0, split), terms.slice(split)) : undefined;
-  return mul(reciprocal ? refinedRsqrt(terms[last], tail) : refinedSqrt(terms[last]), unscale);
-}
-
 /**
  * What the partial sums lost when each of `added` was squared and added. The difference of two neighbours is exact
  * unless the earlier is under half the later, so less than one rounding of the whole sum goes unrecovered.
@@ -106,30 +99,69 @@ function summationError<K extends Real>(added: readonly Value<K>[], sums: readon
   return added.map((x: Value<K>, index: number): Value<K> => fma(x, x, sub(sums[index], sums[index + 1]))).reduce(add);
 }
 
-function vectorNorm<K extends Real>(kind: K, count: I32, vector: Pointer<K>, reciprocal: boolean): Value<K> {
-  type Totals = readonly Value<K>[];
-  const zero = constant(kind, 0);
-  const accumulate = (initial: Totals, step: (totals: Totals, x: Value<K>) => Totals): Totals => {
-    type State = readonly [I32, Pointer<K>, ...Totals];
-    const [, , ...final] = doWhile<State>([count, vector, ...initial], ([left, at, ...totals]: State): Step<State> => {
-      const remaining = sub(left, 1);
-      return { next: [remaining, advance(at, 1), ...step(totals, load(at))], again: ne(remaining, 0) };
-    });
-    return final;
-  };
+/** The reciprocal norms of f64 are held to 1 ulp, which takes the sum's rounding errors into account. */
+function sumComponents<K extends Real>(components: readonly Value<K>[], reciprocal: boolean): Summed<K> {
+  if (!reciprocal || components[0].kind === 'f32') return withRoot(sumOfSquares(components), reciprocal);
+  const sums = partialSums(components);
+  const sum = sums[sums.length - 1];
+  return { sum, root: (): Value<K> => refinedRsqrt(sum, summationError(components.slice(1), sums)) };
+}
 
+type Components = Value<Real>[];
+
+function fixedNorm(name: string, params: Real[], reciprocal: boolean): (...components: Components) => Value<Real> {
+  const [kind] = params;
+  const atEnds = helper<Real[], [Real]>({
+    name: `${name}_rescaled`,
+    params,
+    results: [kind],
+    body: (...components: Components): [Value<Real>] => {
+      const again = (scale: Value<Real>): Summed<Real> =>
+        sumComponents(
+          components.map((x: Value<Real>): Value<Real> => mul(x, scale)),
+          reciprocal,
+        );
+      return [rescaled(components.map(abs).reduce(max), reciprocal, again)];
+    },
+  });
+  return (...components: Components): Value<Real> => {
+    const { sum, root } = sumComponents(components, reciprocal);
+    return choose(isUnsafe(sum), (): Value<Real> => atEnds(...components)[0], root);
+  };
+}
+
+/** Folds `step` over a vector that is not empty, starting from zero. */
+function fold(
+  kind: Real,
+  count: I32,
+  vector: Pointer<Real>,
+  step: (total: Value<Real>, x: Value<Real>) => Value<Real>,
+): Value<Real> {
+  type State = readonly [total: Value<Real>, left: I32, at: Pointer<Real>];
+  const [result] = doWhile<State>([constant(kind, 0), count, vector], ([total, left, at]: State): Step<State> => {
+    const remaining = sub(left, 1);
+    return { next: [step(total, load(at)), remaining, advance(at, 1)], again: ne(remaining, 0) };
+  });
+  return result;
+}
+
+/** The rare passes stay inline, so that the caller's pointer does not escape. */
+function vectorNorm(kind: Real, count: I32, vector: Pointer<Real>, reciprocal: boolean): Value<Real> {
+  const summed = (scale?: Value<Real>): Summed<Real> => {
+    const addSquare = (total: Value<Real>, component: Value<Real>): Value<Real> => {
+      const x = scale ? mul(component, scale) : component;
+      return fma(x, x, total);
+    };
+    return withRoot(fold(kind, count, vector, addSquare), reciprocal);
+  };
+  const larger = (most: Value<Real>, x: Value<Real>): Value<Real> => max(most, abs(x));
   returnIf(rarely(le(count, 0)), constant(kind, reciprocal ? Infinity : 0));
-  const [unscaled] = accumulate([zero], ([total]: Totals, x: Value<K>): Totals => [fma(x, x, total)]);
-  const [unscale, sum] = choose(isUnsafe(unscaled), (): Totals => {
-    const [scale, inverse] = rescaling(unscaled, reciprocal);
-    const [scaledSum, largest] = accumulate([zero, zero], ([total, most]: Totals, x: Value<K>): Totals => {
-      const scaled = mul(x, scale);
-      return [fma(scaled, scaled, total), max(most, abs(x))];
-    });
-    returnIfAtEnds(largest, scaledSum, reciprocal);
-    return [inverse, scaledSum];
-  }, [constant(kind, 1), unscaled]);
-  return mul(reciprocal ? refinedRsqrt(sum) : refinedSqrt(sum), unscale);
+  const { sum, root } = summed();
+  return choose(
+    isUnsafe(sum),
+    (): Value<Real> => rescaled(fold(kind, count, vector, larger), reciprocal, summed),
+    root,
+  );
 }
 
 function meaning(squares: string, reciprocal: boolean): string {
@@ -139,24 +171,26 @@ function meaning(squares: string, reciprocal: boolean): string {
 
 const BOUNDS = { f32: { direct: 3, reciprocal: 2 }, f64: { direct: 2, reciprocal: 1 } } as const;
 
-function normsOf<K extends Real>(kind: K, reciprocal: boolean): Builtin[] {
+function normsOf(kind: Real, reciprocal: boolean): Builtin[] {
   const named = (stem: string): string => `${reciprocal ? 'r' : ''}${stem}${FORMATS[kind].suffix}`;
-  const fixed = (stem: string, letters: readonly string[]): Builtin =>
-    define<K[], Real>({
+  const fixed = (stem: string, letters: readonly string[]): Builtin => {
+    const params = letters.map((): Real => kind);
+    return define({
       name: named(stem),
-      params: letters.map((): K => kind),
+      params,
       result: kind,
       meaning: meaning(letters.map((letter: string): string => `${letter}^2`).join(' + '), reciprocal),
       bound: BOUNDS[kind][reciprocal ? 'reciprocal' : 'direct'],
-      body: (...components: Value<K>[]): Value<K> => fixedNorm(components, reciprocal),
+      body: fixedNorm(named(stem), params, reciprocal),
     });
-  const vector = define<['i32', `${K}*`], Real>({
+  };
+  const vector = define({
     name: named('norm'),
     params: ['i32', `${kind}*`],
     result: kind,
     meaning: `${meaning('p[0]^2 + ... + p[n-1]^2', reciprocal)} For n <= 0 the sum is zero.`,
     bound: '1 + n/2 ulp',
-    body: (count: I32, components: Pointer<K>): Value<K> => vectorNorm(kind, count, components, reciprocal),
+    body: (count: I32, components: Pointer<Real>): Value<Real> => vectorNorm(kind, count, components, reciprocal),
   });
   return [fixed('hypot', ['x', 'y']), fixed('norm3d', ['x', 'y', 'z']), fixed('norm4d', ['x', 'y', 'z', 'w']), vector];
 }
