@@ -32,10 +32,10 @@ static inline float deliver(int kind, double exact, double bound) {
 
 INSTRUCTION float ptx_ex2_approx_f32(float x) {
     double clamped = x < -200 ? -200 : x > 200 ? 200 : x, shifted = clamped + 0x1.8p52;
-    double r = (clamped - (shifted - 0x1.8p52)) * M_LN2, sum = 1;
+    double r = (clamped - (shifted - 0x1.8p52)) * M_LN2, sum = 1, factor = 1;
 #pragma unroll
-    for (int n = 13; n > 0; n--) sum = fma(sum * (1.0 / n), r, 1);
-    double exact = sum * CAST(double, (CAST(uint64_t, shifted) + 1023) << 52);
+    for (int n = 13; n > 0; n--) sum = fma(sum, r, factor *= n);
+    double exact = sum / factor * CAST(double, (CAST(uint64_t, shifted) + 1023) << 52);
     return deliver(EX2, exact, 0x1p-22 * binade(exact));
 }
 

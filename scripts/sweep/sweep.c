@@ -63,7 +63,7 @@ static void sweep_block(uint32_t first) {
     static float x[BLOCK], results[BLOCK];
     static double expected[BLOCK];
     for (int i = 0; i < BLOCK; i++) x[i] = CAST(float, first + i);
-#pragma clang loop vectorize(enable)
+#pragma clang loop vectorize(enable) interleave_count(4)
     for (int i = 0; i < BLOCK; i++) results[i] = evaluate(x[i]);
     if (x[0] == 0 || isinf(x[0])) settle(x[0], results[0]);
 
