@@ -40,14 +40,14 @@ import type { PerPrecision } from '../elementary/define.ts';
 import { highWordOf, wordOutside } from '../elementary/words.ts';
 import { refinedRsqrt, refinedSqrt } from './newton.ts';
 
-/** Sums between this and its reciprocal have lost nothing to underflow, and suit Newton's method. */
-const SAFE_LIMIT: PerPrecision<number> = { f32: 2 ** 90, f64: 2 ** 900 };
+/** Sums in this range have lost nothing to underflow, even where subnormals are flushed, and suit Newton's method. */
+const SAFE_SUMS: PerPrecision<readonly [number, number]> = { f32: [2 ** -90, 2 ** 120], f64: [2 ** -900, 2 ** 1000] };
 
-/** Brings every other sum of finite squares but zero to where its root can be taken. */
-const RESCALING: PerPrecision<number> = { f32: 2 ** 100, f64: 2 ** 700 };
+/** Components times this, or divided by it, make any other sum but zero safe. */
+const RESCALING: PerPrecision<number> = { f32: 2 ** 104, f64: 2 ** 700 };
 
 function isUnsafe(sum: Value<Real>): Bool {
-  return rarely(wordOutside(sum.kind, highWord(sum), 1 / SAFE_LIMIT[sum.kind], SAFE_LIMIT[sum.kind]));
+  return rarely(wordOutside(sum.kind, highWord(sum), ...SAFE_SUMS[sum.kind]));
 }
 
 /** A sum of squares, and the code for its root or reciprocal root. */
