@@ -1,6 +1,5 @@
 /** The text of attributes whose argument is packed into one number. */
 import type { Reader } from './state.ts';
-import { majorVersionOf } from './unsupported.ts';
 import { bitWords } from './words.ts';
 
 const FLOAT_CLASSES = 'snan qnan ninf nnorm nsub nzero pzero psub pnorm pinf'.split(' ');
@@ -44,9 +43,8 @@ const MEMORY_OF_LLVM_22 = [...MEMORY_OF_LLVM_21, 'target_mem0', 'target_mem1'];
 function memoryKinds(r: Reader, high: number): readonly string[] {
   // The top byte is a version, which LLVM 22 left alone when it added kinds.
   if (high === 0) return MEMORY_OF_LLVM_16;
-  const major = majorVersionOf(r.producer);
-  if (high !== 1 << 24 || major === undefined) r.unsupported("this version of the attribute 'memory'");
-  return major < 22 ? MEMORY_OF_LLVM_21 : MEMORY_OF_LLVM_22;
+  if (high !== 1 << 24 || r.major === 0) r.unsupported("this version of the attribute 'memory'");
+  return r.major < 22 ? MEMORY_OF_LLVM_21 : MEMORY_OF_LLVM_22;
 }
 
 function memoryEffects(r: Reader, bits: number, high: number): string {

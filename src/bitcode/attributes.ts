@@ -12,6 +12,7 @@ import { integerAttributeText } from './attribute-values.ts';
 import { Entry } from './bitstream.ts';
 import { readRange } from './numbers.ts';
 import type { Reader } from './state.ts';
+import { upgradeFunctionAttributes } from './upgrades.ts';
 
 /** The attributes of one place: the function, its result or a parameter. */
 export interface AttributeSet {
@@ -75,7 +76,8 @@ export function readAttributeSets(r: Reader): void {
     let at = 2;
     while (at < r.length) at = readAttribute(r, at, attributes, place === FUNCTION_PLACE);
     r.checkLength(at, at, 'an attribute group');
-    r.attributeSets.set(r.fields[0], { place, attributes });
+    const upgraded = place === FUNCTION_PLACE ? upgradeFunctionAttributes(attributes, r.major) : attributes;
+    r.attributeSets.set(r.fields[0], { place, attributes: upgraded });
   }
 }
 

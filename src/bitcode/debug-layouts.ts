@@ -108,8 +108,8 @@ export const LAYOUTS: Readonly<Record<number, LayoutSpec>> = {
   48: {
     tag: 'DISubrangeType',
     sizeBit: 2,
-    fields: `name:string file line:number scope size:size align:number flags:flags baseType lowerBound:bound
-      upperBound:bound stride:bound bias:bound`,
+    fields: `name:string file line:number scope size:size align:number flags:flags baseType lowerBound upperBound
+      stride bias`,
   },
   49: {
     tag: 'DIFixedPointType',

@@ -14,6 +14,7 @@ import { readMetadata } from './metadata.ts';
 import { checkNodesDefined } from './nodes.ts';
 import { type BitcodeOptions, Reader } from './state.ts';
 import { readTypes } from './types.ts';
+import { upgradeDataLayout } from './upgrades.ts';
 
 export { UnsupportedBitcode } from './unsupported.ts';
 
@@ -197,7 +198,7 @@ function readModuleRecord(r: Reader, code: number): void {
 
 function readDataLayout(r: Reader): void {
   const layout = r.text(0);
-  r.module.dataLayout = layout;
+  r.module.dataLayout = upgradeDataLayout(layout, r.module.triple ?? '', r.major);
   for (const part of layout.split('-')) {
     if (part[0] === 'P') r.programAddressSpace = Number(part.slice(1)) >>> 0;
     if (part[0] === 'A') r.allocaAddressSpace = Number(part.slice(1)) >>> 0;

@@ -7,6 +7,7 @@ import { sameType, type Type } from '../ir/types.ts';
 import { type Block, Instruction, type Value } from '../ir/values.ts';
 import type { AttributeList, AttributeSet } from './attributes.ts';
 import { Bitstream } from './bitstream.ts';
+import { majorVersionOf } from './unsupported.ts';
 
 export interface BitcodeOptions extends ReadOptions {
   /** Read named structs that are not recursive as literal ones, so that no name can clash. */
@@ -60,6 +61,11 @@ export class Reader extends Bitstream {
     this.options = options;
     this.module = new Module(options.opaquePointers === true);
     this.source = { name, bytes: undefined };
+  }
+
+  /** Of the LLVM that wrote the file; 0 if it does not say. */
+  get major(): number {
+    return majorVersionOf(this.producer) ?? 0;
   }
 
   type(id: number): Type {

@@ -1,0 +1,31 @@
+/** What LLVM modernises when it reads bitcode but not when it reads text, so that our text must already have it. */
+import { type Attribute, type Attributes, attribute, attributeValue, stringAttribute } from '../ir/attributes.ts';
+
+const ALL_FRAMES = 'no-frame-pointer-elim';
+const NON_LEAF_FRAMES = 'no-frame-pointer-elim-non-leaf';
+const NULL_IS_VALID = 'null-pointer-is-valid';
+
+/** Leaves the releases before the change with string attributes that they ignore, never with unknown words. */
+export function upgradeFunctionAttributes(attributes: Attributes, major: number): Attributes {
+  const all = attributeValue(attributes, ALL_FRAMES);
+  const nonLeaf = attributeValue(attributes, NON_LEAF_FRAMES);
+  const nullIsValid = major >= 11 ? attributeValue(attributes, NULL_IS_VALID) : undefined;
+  const removed = nullIsValid === undefined ? [] : [NULL_IS_VALID];
+  const added = nullIsValid === 'true' ? [attribute('null_pointer_is_valid')] : [];
+  if (all !== undefined || nonLeaf !== undefined) {
+    removed.push(ALL_FRAMES, NON_LEAF_FRAMES, 'frame-pointer');
+    added.push(stringAttribute('frame-pointer', all === 'true' ? 'all' : nonLeaf === undefined ? 'none' : 'non-leaf'));
+  }
+  if (removed.length === 0) return attributes;
+  return [...attributes.filter((entry: Attribute) => !removed.includes(entry.name)), ...added];
+}
+
+const X86 = /^(x86_64|amd64|i[3-9]86)/;
+
+/** NVPTX's layout is never changed. Of the other targets' only x86's is, the one that LLVM 10 and 18 extended. */
+export function upgradeDataLayout(layout: string, triple: string, major: number): string {
+  if (major < 10 || !X86.test(triple)) return layout;
+  const withSpaces = layout.replace(/^e-m:[a-z](-p:32:32)?(?=-[if]64:)/, '$&-p270:32:32-p271:32:32-p272:64:64');
+  if (major < 18 || layout.includes('-i128:128') || triple.includes('iamcu')) return withSpaces;
+  return withSpaces.replace(/^e(-[mpi][^-]*)*(?=(-[^mpi][^-]*)*$)/, '$&-i128:128');
+}
