@@ -1,7 +1,7 @@
 /**
  * Functions with zeros between 1/2 and 8, as tables of polynomials. The leading bits of x pick a row, so the threads
  * of a warp do not diverge. A row is a centre and the coefficients about it. Where the function has a zero the centre
- * is the nearest number to that, which keeps the relative error near 2 ulp however close x comes.
+ * is the nearest number to that, which keeps the error under 3 ulp however close x comes.
  */
 
 import {
