@@ -137,8 +137,12 @@ export class IrFunction {
   returnAttributes: Attributes = NO_ATTRIBUTES;
   attributes: Attributes = NO_ATTRIBUTES;
   extraOperands: readonly FunctionOperand[] = [];
-  /** An intrinsic that is called with several signatures, which LLVM can only declare for itself. */
-  isImplicit = false;
+  /** Set on an intrinsic that is called, with one signature or several, but has no `declare` line. */
+  implicit: 'single' | 'overloaded' | undefined = undefined;
+  /** The passes that work on one function at a time ran on it in its library. */
+  isSpecialized = false;
+  /** It held a reflect call, or had one inlined. */
+  askedReflect = false;
   /** A pass has made values constant, so there may be something to fold. */
   needsFolding = false;
   private body: Block[] = [];

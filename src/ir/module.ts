@@ -4,6 +4,12 @@ import type { MetadataNode } from './metadata.ts';
 import type { Place } from './source.ts';
 import { pointerType, type Type } from './types.ts';
 
+/** Globals of a library that its reader adds to the module only when they are asked for. */
+export interface PendingGlobals {
+  add(name: string): Global | undefined;
+  addAll(): void;
+}
+
 export class Module {
   /** These three hold the bytes of the string, without quotes. */
   sourceFilename: string | undefined = undefined;
@@ -19,6 +25,7 @@ export class Module {
   readonly comdats = new Map<string, Comdat>();
   /** By spelled name. */
   readonly namedMetadata = new Map<string, MetadataNode[]>();
+  pending: PendingGlobals | undefined = undefined;
   private ordered: Global[] = [];
   private readonly byName = new Map<string, Global>();
   private lastSuffix = 0;
@@ -29,13 +36,15 @@ export class Module {
 
   /** In the order in which they were added. */
   get globals(): readonly Global[] {
+    this.pending?.addAll();
+    this.pending = undefined;
     return this.ordered;
   }
 
   /** A snapshot of the functions, declarations included. */
   get functions(): IrFunction[] {
     const functions: IrFunction[] = [];
-    for (const global of this.ordered) if (global.entity?.kind === 'function') functions.push(global.entity);
+    for (const global of this.globals) if (global.entity?.kind === 'function') functions.push(global.entity);
     return functions;
   }
 
@@ -45,7 +54,7 @@ export class Module {
   }
 
   global(name: string): Global | undefined {
-    return this.byName.get(name);
+    return this.byName.get(name) ?? this.pending?.add(name);
   }
 
   /** The name must be free. */
@@ -56,7 +65,7 @@ export class Module {
 
   /** Removes the globals that `keep` rejects. Their uses are the caller's business. */
   retain(keep: (global: Global) => boolean): void {
-    this.ordered = this.ordered.filter((global: Global) => {
+    this.ordered = this.globals.filter((global: Global) => {
       if (keep(global)) return true;
       this.byName.delete(global.name);
       return false;
@@ -73,7 +82,7 @@ export class Module {
   /** `name`, with a number appended if it is taken. */
   freeName(name: string): string {
     let candidate = name;
-    while (this.byName.has(candidate)) candidate = `${name}.${++this.lastSuffix}`;
+    while (this.global(candidate) !== undefined) candidate = `${name}.${++this.lastSuffix}`;
     return candidate;
   }
 

@@ -310,7 +310,12 @@ export class Lexer {
     else if (INTEGER.test(text)) this.token = Token.Integer;
     else if (FLOAT.test(text)) this.token = Token.Float;
     else if (text === '...') this.token = Token.Ellipsis;
-    else this.fail(`${showName(text)} is not a number; floats are written like 1.0, 1.0e-3 or 0x3FF0000000000000`);
+    else if (/^[1-9]\d*x$/.test(text)) {
+      // As in `[11x i8]`.
+      this.word = this.words.internText(text.slice(0, -1));
+      this.token = Token.Integer;
+      this.end--;
+    } else this.fail(`${showName(text)} is not a number; floats are written like 1.0, 1.0e-3 or 0x3FF0000000000000`);
   }
 
   private readString(quoteAt: number, token: Token): void {

@@ -6,7 +6,7 @@ import { Token } from './lexer.ts';
 import { conventionIn, parseAttributes, parseParameterAttributes, writtenPointee } from './parse-attributes.ts';
 import { parseType, parseValueType } from './parse-types.ts';
 import { globalAt, parseTypedValue, parseValue } from './parse-values.ts';
-import type { Parser } from './state.ts';
+import { OpaquePointerFound, type Parser } from './state.ts';
 
 export interface ParsedCall {
   readonly type: Type;
@@ -138,6 +138,9 @@ function parseCallee(p: Parser, signature: Type, addressSpace: number): Value {
     if (signatures.length < 2 && !signatures.some((known: Type) => sameType(known, signature)))
       signatures.push(signature);
     p.calledSignatures.set(global, signatures);
+    // Only releases with opaque pointers let one name stand for several overloads.
+    if (signatures.length > 1 && !p.module.opaquePointers && global.name.startsWith('llvm.'))
+      throw new OpaquePointerFound();
   }
   return parseValue(p, type);
 }

@@ -276,6 +276,9 @@ function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
       if (instruction.opcode.isTerminator) break;
     }
     blocks.push(block);
+    if (block.terminator.operands.includes(blocks[0])) {
+      p.fail('nothing may branch to the entry block', block.terminator.position);
+    }
     while (p.atKeyword('uselistorder')) skipUseListOrder(p);
   } while (!p.at(Token.CloseBrace));
   locals.finish();

@@ -39,7 +39,7 @@ function hasPtrKeyword(source: Source, bytes: Buffer): boolean {
 function parseAll(p: Parser): Module {
   p.next();
   while (!p.at(Token.End)) parseEntity(p);
-  declareIntrinsics(p);
+  noteImplicitIntrinsics(p);
   for (const [shell, { spelling, position }] of p.unresolved) {
     const what = shell instanceof Global ? 'global' : shell instanceof Type ? 'type' : 'comdat';
     const advice = shell instanceof Global && p.calledSignatures.has(shell) ? "; it needs a 'declare' line" : '';
@@ -101,14 +101,11 @@ function skipSummaryEntry(p: Parser): void {
   else p.takeCount();
 }
 
-/** LLVM 19 and newer accept calls to undeclared intrinsics; older releases need the declarations. */
-function declareIntrinsics(p: Parser): void {
-  const missing = [...p.calledSignatures].filter(
-    ([global]: [Global, Type[]]) => global.entity === undefined && global.name.startsWith('llvm.'),
-  );
-  missing.sort(([a]: [Global, Type[]], [b]: [Global, Type[]]) => (a.name < b.name ? -1 : 1));
-  for (const [global, signatures] of missing) {
-    new IrFunction(global, signatures[0]).isImplicit = signatures.length > 1;
+/** LLVM 19 and newer accept calls to undeclared intrinsics. */
+function noteImplicitIntrinsics(p: Parser): void {
+  for (const [global, signatures] of p.calledSignatures) {
+    if (global.entity !== undefined || !global.name.startsWith('llvm.')) continue;
+    new IrFunction(global, signatures[0]).implicit = signatures.length > 1 ? 'overloaded' : 'single';
     global.source = p.source;
     global.position = p.unresolved.get(global)?.position ?? 0;
     p.unresolved.delete(global);

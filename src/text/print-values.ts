@@ -1,6 +1,6 @@
 import type { AttributeGroup, Attributes } from '../ir/attributes.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
-import type { Attachments, Metadata, MetadataNode } from '../ir/metadata.ts';
+import { type Attachments, asValue, type Metadata, type MetadataNode } from '../ir/metadata.ts';
 import { spell } from '../ir/names.ts';
 import { VOID } from '../ir/types.ts';
 import type { Constant, Value } from '../ir/values.ts';
@@ -70,7 +70,8 @@ export class ValuePrinter extends Writer {
         this.text(this.globalSpellings.get(value) ?? missing(value));
         return;
       case 'metadata':
-        this.metadata(value.content);
+        if (this.isRemoved(value.content)) this.text(`${asValue(value.content)?.type.text} undef`);
+        else this.metadata(value.content);
     }
   }
 
@@ -126,7 +127,15 @@ export class ValuePrinter extends Writer {
   metadata(metadata: Metadata): void {
     if (typeof metadata === 'string') this.text(metadata);
     else if (metadata.kind === 'node') this.node(metadata);
+    else if (this.isRemoved(metadata)) this.text('null');
     else this.typedValue(metadata);
+  }
+
+  /** Metadata keeps no global alive, so it may name one that has gone. */
+  private isRemoved(metadata: Metadata): boolean {
+    if (typeof metadata === 'string') return false;
+    if (metadata.kind === 'global') return !this.globalSpellings.has(metadata);
+    return metadata.kind === 'constant' && metadata.operands.some((operand: Value) => this.isRemoved(operand));
   }
 
   node(node: MetadataNode): void {

@@ -14,7 +14,7 @@ export function printModule(module: Module): Buffer {
 /** The module's text in pieces, which spares a large output from being copied. */
 export function printChunks(module: Module): Buffer[] {
   const data = module.globals.filter((global: Global) => global.entity?.kind !== 'function');
-  const functions = module.functions.filter((fn: IrFunction) => !fn.isImplicit);
+  const functions = module.functions.filter((fn: IrFunction) => fn.implicit === undefined);
   const out = new ValuePrinter([...data, ...module.functions.map((fn: IrFunction) => fn.symbol)], module.dataLayout);
   printHeader(out, module);
   if (data.length > 0) out.byte(Char.Newline);

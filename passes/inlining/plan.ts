@@ -1,0 +1,150 @@
+import { hasAttribute } from '../../src/ir/attributes.ts';
+import type { Global, IrFunction } from '../../src/ir/globals.ts';
+import type { Module } from '../../src/ir/module.ts';
+import { kernelsOf } from '../../src/ir/nvvm.ts';
+import { Op } from '../../src/ir/opcodes.ts';
+import { addReferences, rootsOf } from '../../src/ir/reachability.ts';
+import { collectGlobals } from '../../src/ir/summary.ts';
+import type { Argument, Block, Instruction } from '../../src/ir/values.ts';
+import type { Settings } from '../../src/settings.ts';
+
+/** In instructions, with its own calls inlined: the size up to which `auto` inlines a function of the user's. */
+const SMALL = 40;
+/** A function that is called from several places is not inlined above this size, whatever it asks for. */
+const LARGEST_COPIED = 20_000;
+
+export interface Plan {
+  /** The functions that live code reaches, each before those that it calls, except within a cycle. */
+  readonly callersFirst: readonly IrFunction[];
+  /** The functions to inline, with the size that each will then have. */
+  readonly sizes: ReadonlyMap<Global, number>;
+  /** Inlining these moves their one copy, so the module does not grow. */
+  readonly moved: ReadonlySet<Global>;
+  /** The functions that are needed whatever is inlined. */
+  readonly pinned: ReadonlySet<Global>;
+}
+
+/** Decides on sizes alone, callees first, so that no body is copied only to be thrown away. */
+export function planInlining(module: Module, live: ReadonlySet<Global>, { inline, keep }: Settings): Plan {
+  const functions = module.definitions.filter((fn: IrFunction) => live.has(fn.symbol));
+  const pinned = rootsOf(module, keep);
+  const callCounts = new Map<Global, number>();
+  for (const global of live) if (global.asFunction === undefined) addReferences(global, pinned);
+  for (const { summary, extraOperands } of functions) {
+    for (const [callee, count] of summary.calls) callCounts.set(callee, (callCounts.get(callee) ?? 0) + count);
+    for (const global of summary.addresses) pinned.add(global);
+    for (const { value } of extraOperands) collectGlobals(value, pinned);
+  }
+
+  const kernels = kernelsOf(module);
+  const { calleesFirst, recursive } = orderByCalls(functions);
+  const sizes = new Map<Global, number>();
+  const moved = new Set<Global>();
+  for (const fn of calleesFirst) {
+    const { symbol } = fn;
+    const count = callCounts.get(symbol);
+    if (count === undefined || recursive.has(fn) || kernels.has(symbol)) continue;
+    let size = fn.summary.size;
+    for (const [callee, times] of fn.summary.calls) size += times * (sizes.get(callee) ?? 0);
+    const isMoved = count === 1 && symbol.isLocal && !pinned.has(symbol);
+    const isWanted =
+      inline === 'all' ||
+      symbol.origin !== 'input' ||
+      hasAttribute(fn.attributes, 'alwaysinline') ||
+      (inline === 'auto' && (size <= SMALL || isMoved));
+    if (!isWanted || (size > LARGEST_COPIED && count > 1) || !canBeInlined(fn, isMoved)) continue;
+    sizes.set(symbol, size);
+    if (isMoved) moved.add(symbol);
+  }
+  return { callersFirst: calleesFirst.reverse(), sizes, moved, pinned };
+}
+
+const BLOCKING_ATTRIBUTES = [
+  'noinline',
+  'optnone',
+  'naked',
+  'returns_twice',
+  'presplitcoroutine',
+  'strictfp',
+  'null_pointer_is_valid',
+];
+const BLOCKING_PARAMETER_ATTRIBUTES = ['inalloca', 'preallocated', 'swifterror'];
+/** Intrinsics that speak of the function that they are in. */
+const FRAME_INTRINSIC =
+  /^llvm\.(va_start|localescape|returnaddress|frameaddress|experimental\.(convergence|deoptimize))/;
+
+function canBeInlined(fn: IrFunction, isMoved: boolean): boolean {
+  const { symbol, summary, attributes, parameters } = fn;
+  if (symbol.isInterposable || summary.isBoundToFunction || fn.valueType.isVariadic || fn.extraOperands.length > 0)
+    return false;
+  if (symbol.properties.some((clause: string) => clause.startsWith('gc '))) return false;
+  if (BLOCKING_ATTRIBUTES.some((name: string) => hasAttribute(attributes, name))) return false;
+  const isBlocking = ({ attributes: list }: Argument): boolean =>
+    list.length > 0 && BLOCKING_PARAMETER_ATTRIBUTES.some((name: string) => hasAttribute(list, name));
+  if (parameters.some(isBlocking)) return false;
+  for (const { name, asFunction: callee } of summary.calls.keys()) {
+    if (callee === undefined || (callee.attributes.length === 0 && !name.startsWith('llvm.'))) continue;
+    if (FRAME_INTRINSIC.test(name) || hasAttribute(callee.attributes, 'returns_twice')) return false;
+    if (!isMoved && hasAttribute(callee.attributes, 'noduplicate')) return false;
+  }
+  return !fn.blocks.some(hasDynamicAlloca);
+}
+
+/** Inlined in a loop, such an `alloca` would grow the stack on every turn. */
+function hasDynamicAlloca({ instructions }: Block, index: number): boolean {
+  return instructions.some(
+    ({ opcode, operands }: Instruction) =>
+      opcode === Op.alloca && (index > 0 || (operands.length > 0 && operands[0].kind !== 'constant')),
+  );
+}
+
+interface Visit {
+  readonly fn: IrFunction;
+  readonly callees: Iterator<Global>;
+  readonly index: number;
+  lowest: number;
+  isOpen: boolean;
+}
+
+/** Tarjan's strongly connected components, without recursion. */
+function orderByCalls(functions: readonly IrFunction[]): { calleesFirst: IrFunction[]; recursive: Set<IrFunction> } {
+  const calleesFirst: IrFunction[] = [];
+  const recursive = new Set<IrFunction>();
+  const visits = new Map<IrFunction, Visit>();
+  const open: Visit[] = [];
+  const path: Visit[] = [];
+  const enter = (fn: IrFunction): void => {
+    const visit = { fn, callees: fn.summary.calls.keys(), index: visits.size, lowest: visits.size, isOpen: true };
+    visits.set(fn, visit);
+    open.push(visit);
+    path.push(visit);
+  };
+  const leave = (visit: Visit): void => {
+    const parent = path.at(-1);
+    if (parent !== undefined) parent.lowest = Math.min(parent.lowest, visit.lowest);
+    if (visit.lowest < visit.index) return;
+    const component = open.splice(open.lastIndexOf(visit));
+    for (const member of component) {
+      member.isOpen = false;
+      calleesFirst.push(member.fn);
+      if (component.length > 1 || member.fn.summary.calls.has(member.fn.symbol)) recursive.add(member.fn);
+    }
+  };
+  for (const root of functions) {
+    if (!visits.has(root)) enter(root);
+    for (let visit = path.at(-1); visit !== undefined; visit = path.at(-1)) {
+      const step = visit.callees.next();
+      if (step.done) {
+        path.pop();
+        leave(visit);
+        continue;
+      }
+      const callee = step.value.asFunction;
+      if (callee === undefined || callee.isDeclaration) continue;
+      const seen = visits.get(callee);
+      if (seen === undefined) enter(callee);
+      else if (seen.isOpen) visit.lowest = Math.min(visit.lowest, seen.index);
+    }
+  }
+  return { calleesFirst, recursive };
+}

@@ -1,0 +1,102 @@
+import { Command, CommanderError, Option } from 'commander';
+import { UsageError } from '../diagnostics.ts';
+import type { CompileOptions } from '../options.ts';
+import { FLAGS, type Flag, TRUTH_VALUES } from './flags.ts';
+
+export interface CommandOnlyOptions {
+  output?: string;
+  listFunctions?: boolean;
+  dumpLibdevice?: boolean;
+  version?: boolean;
+  help?: boolean;
+}
+
+export interface Arguments {
+  readonly inputs: readonly string[];
+  readonly command: CommandOnlyOptions;
+  readonly options: CompileOptions;
+}
+
+const EXAMPLES = `Examples:
+  nvvm-link in.ll --ftz=1 | llc                        link, flushing f32 denormals
+  nvvm-link in.ll --arch=sm_80 | llc -mcpu=sm_80       llc needs the architecture too
+  nvvm-link a.ll b.bc --internalize -o whole.ll        merge modules into one program
+  nvvm-link in.ll --libdevice=builtin -o out.ll        the same bits on every machine
+
+libnvvm's and nvcc's spellings work too: -ftz=1, -arch=compute_80, --ftz=true, --use_fast_math.
+Exit status: 0 done, 1 bad input or a failed tool, 2 bad usage.
+`;
+
+function longNameOf({ syntax }: Flag): string {
+  return syntax.slice(syntax.indexOf('--') + 2).split(' ')[0];
+}
+
+const BY_LONG_NAME = new Map(
+  Object.values(FLAGS)
+    .flat()
+    .map((flag: Flag) => [longNameOf(flag), flag]),
+);
+
+/** Rewrites libnvvm's and nvcc's spellings, and gives a bare `--ftz` its value. */
+function normalize(words: readonly string[]): string[] {
+  const normal: string[] = [];
+  for (let i = 0; i < words.length; i++) {
+    if (words[i] === '--') return normal.concat(words.slice(i));
+    const [, written, value] = /^--?([a-z][\w-]+)(=.*)?$/s.exec(words[i]) ?? [];
+    const name = written?.replaceAll('_', '-').replace(/^fmad$/, 'fma');
+    const flag = words[i] === '-o' ? BY_LONG_NAME.get('output') : BY_LONG_NAME.get(name);
+    if (flag === undefined) normal.push(words[i]);
+    else if (value !== undefined || flag.parse === undefined) normal.push(`--${name}${value ?? ''}`);
+    else if (flag.syntax.endsWith('<0|1>')) normal.push(`--${name}=${TRUTH_VALUES.has(words[i + 1]) ? words[++i] : 1}`);
+    else normal.push(`--${longNameOf(flag)}${i + 1 < words.length ? `=${words[++i]}` : ''}`);
+  }
+  return normal;
+}
+
+function makeCommand(): Command {
+  const command = new Command('nvvm-link')
+    .usage('[options] <INPUT...>')
+    .description('Links libdevice into NVVM IR, resolves __nvvm_reflect, inlines, and removes dead code.')
+    .argument('[INPUT...]', 'LLVM IR text or bitcode; - is standard input')
+    .helpOption(false)
+    .exitOverride()
+    .configureOutput({ outputError: (): void => {}, getOutHelpWidth: (): number => 110 });
+  for (const [heading, flags] of Object.entries(FLAGS)) {
+    for (const { syntax, help, parse } of flags) {
+      const option = new Option(syntax, help).helpGroup(heading);
+      command.addOption(parse === undefined ? option : option.argParser(parse));
+    }
+  }
+  return command;
+}
+
+export function helpText(): string {
+  return `${makeCommand().helpInformation()}\n${EXAMPLES}`;
+}
+
+export function parseArguments(words: readonly string[]): Arguments {
+  const parser = makeCommand();
+  try {
+    parser.parse(normalize(words), { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    throw new UsageError(error.message.replace(/^error: /, '').replace('\n', ' '));
+  }
+  const command: Record<string, unknown> = {};
+  const options: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(parser.opts())) {
+    const flag = BY_LONG_NAME.get(key.replace(/[A-Z]/g, (letter: string) => `-${letter.toLowerCase()}`));
+    (flag?.isCommandOnly ? command : options)[key] = value;
+  }
+  return { inputs: parser.args, command, options };
+}
+
+/** The options that `Program` takes, from strings as for the command. */
+export function parseOptionStrings(words: readonly string[]): CompileOptions {
+  if (words.some((word: unknown) => typeof word !== 'string'))
+    throw new UsageError('each option in a list must be a string');
+  const { inputs, command, options } = parseArguments(words);
+  const stray = inputs[0] ?? Object.keys(command)[0];
+  if (stray !== undefined) throw new UsageError(`'${stray}' is not an option of a program, only of the command`);
+  return options;
+}

@@ -1,0 +1,100 @@
+import { type Diagnostic, diagnostic, fail, LinkError, showName, wholeFile } from '../diagnostics.ts';
+import type { Global } from '../ir/globals.ts';
+import type { Module } from '../ir/module.ts';
+import { FTZ_FLAG, overrideModuleFlag } from '../ir/nvvm.ts';
+import { adaptCalls } from '../link/calls.ts';
+import { unifyDebugFormat } from '../link/debug-format.ts';
+import { isLibdevice } from '../link/library.ts';
+import { isKnownLibdevice } from '../link/library-cache.ts';
+import { mergeModule } from '../link/merge.ts';
+import { clashingStructs } from '../link/struct-names.ts';
+import type { Input } from './files.ts';
+import { readModule } from './read-module.ts';
+
+const DEFAULT_TRIPLE = 'nvptx64-nvidia-cuda';
+
+export interface LoadOptions {
+  readonly opaquePointers: boolean;
+  /** Take any target, and libdevice as the module that it is. */
+  readonly onlyPrints: boolean;
+  /** The option, which settles a dispute between the modules' flags. */
+  readonly ftz: boolean | undefined;
+}
+
+export interface Loaded {
+  readonly module: Module;
+  /** The inputs that turned out to be libdevice. */
+  readonly libdevices: readonly Input[];
+  readonly warnings: readonly Diagnostic[];
+}
+
+interface Part {
+  readonly input: Input;
+  readonly module: Module;
+}
+
+/** Reads the inputs and merges them into one module. */
+export function loadInputs(inputs: readonly Input[], options: LoadOptions): Loaded {
+  let { opaquePointers } = options;
+  const parts: Part[] = [];
+  const libdevices: Input[] = [];
+  for (const input of inputs) {
+    const module = !options.onlyPrints && isKnownLibdevice(input) ? undefined : readModule(input, { opaquePointers });
+    if (module === undefined || (!options.onlyPrints && isLibdevice(module))) libdevices.push(input);
+    else {
+      parts.push({ input, module });
+      opaquePointers ||= module.opaquePointers;
+    }
+  }
+  if (parts.length === 0) {
+    fail(
+      libdevices.length === 0
+        ? 'there is no module to link'
+        : 'the only input is libdevice; add the module that calls it',
+    );
+  }
+  if (!options.onlyPrints) checkTargets(parts);
+
+  const warnings: Diagnostic[] = [];
+  const sharedNames: string[] = [];
+  let host: Module | undefined;
+  for (const { input, module: first } of parts) {
+    let module = first.opaquePointers === opaquePointers ? first : readModule(input, { opaquePointers });
+    const typeNames = host && clashingStructs(host, module);
+    if (typeNames !== undefined && typeNames.size > 0) module = readModule(input, { opaquePointers, typeNames });
+    if (!options.onlyPrints) overrideModuleFlag(module, FTZ_FLAG, options.ftz);
+    if (host === undefined) host = module;
+    else {
+      const outcome = mergeModule(host, module, wholeFile(input.name));
+      warnings.push(...outcome.warnings);
+      for (const name of outcome.sharedNames) sharedNames.push(name);
+    }
+  }
+  const module = host ?? parts[0].module;
+  if (parts.length > 1) {
+    const shared = sharedNames.flatMap((name: string): Global | Global[] => module.global(name) ?? []);
+    adaptCalls(module, new Set(shared.filter((global: Global) => !global.isDeclaration)));
+    unifyDebugFormat(module);
+  }
+  if (!options.onlyPrints) module.triple ||= DEFAULT_TRIPLE;
+  return { module, libdevices, warnings };
+}
+
+function checkTargets(parts: readonly Part[]): void {
+  let first: { machine: string; place: Module['triplePlace'] } | undefined;
+  for (const { input, module } of parts) {
+    if (!module.triple) continue;
+    const place = module.triplePlace ?? wholeFile(input.name);
+    const machine = module.triple.split('-')[0];
+    if (machine !== 'nvptx64' && machine !== 'nvptx') {
+      const advice = 'if it is the host half of a CUDA program, compile with --cuda-device-only';
+      fail(`this module is for ${showName(module.triple)}, not for an NVIDIA GPU (nvptx64 or nvptx); ${advice}`, place);
+    }
+    first ??= { machine, place };
+    if (machine === first.machine) continue;
+    throw new LinkError([
+      diagnostic('error', `this module is for ${machine}, whose pointers have another size`, place),
+      diagnostic('note', `this one is for ${first.machine}`, first.place),
+    ]);
+  }
+}

@@ -1,0 +1,38 @@
+import { isBitcode } from '../bitcode/magic.ts';
+import { diagnostic, LinkError } from '../diagnostics.ts';
+import type { Module, ReadOptions } from '../ir/module.ts';
+import { type Fault, verifyModule } from '../ir/verifier.ts';
+import { loadBitcodeReader } from '../lazy.ts';
+import { isLibdevice } from '../link/library.ts';
+import { parseModule } from '../text/parser.ts';
+import { decodeText, refuseOtherLanguages } from './decode.ts';
+import type { Input } from './files.ts';
+
+export interface InputOptions extends ReadOptions {
+  /** For libdevice, so that its struct names neither leak nor clash. */
+  readonly literalStructs?: boolean;
+}
+
+/** Reads text or bitcode, told apart by content. Only libdevice's bodies are left to be decoded on demand. */
+export function readModule(input: Input, options: InputOptions): Module {
+  return isBitcode(input.bytes) ? readBinary(input, options) : readText(input.name, decodeText(input), options);
+}
+
+export function refuseFaults(faults: readonly Fault[]): void {
+  if (faults.length > 0) throw new LinkError(faults.map((fault: Fault) => diagnostic('error', fault.message, fault)));
+}
+
+function readText(name: string, bytes: Buffer, options: ReadOptions): Module {
+  try {
+    return parseModule({ name, bytes }, options);
+  } catch (error) {
+    if (error instanceof LinkError) refuseOtherLanguages(name, bytes);
+    throw error;
+  }
+}
+
+function readBinary({ name, bytes }: Input, options: InputOptions): Module {
+  const module = loadBitcodeReader().readBitcode(name, bytes, options);
+  if (options.literalStructs !== true && !isLibdevice(module)) refuseFaults(verifyModule(module));
+  return module;
+}

@@ -1,0 +1,77 @@
+import type { Module } from '../ir/module.ts';
+import { builtinLibrary } from '../libdevice/builtin-library.ts';
+import { chooseLibdevice } from '../libdevice/choice.ts';
+import { type Library, type LibraryHandle, moduleLibrary } from './library.ts';
+import { type LibraryFile, libraryAt } from './library-cache.ts';
+import { adoptStructs, clashingStructs } from './struct-names.ts';
+
+/** Thrown when a library turns out to have opaque pointers and the module has not; the link starts over. */
+export class OpaqueLibraryFound extends Error {}
+
+/** The triple of NVIDIA's file. */
+const NVIDIA_TRIPLE = 'nvptx64-nvidia-gpulibs';
+
+/** The libraries of one link. Each is opened when something first needs it. */
+export class LibrarySet {
+  /** The user's libraries in order, then libdevice. */
+  readonly handles: LibraryHandle[];
+  /** `none` until libdevice is opened, so that output which needs none is the same on every machine. */
+  libdeviceKind: 'none' | 'builtin' | 'cuda' | 'file' = 'none';
+  libdeviceName: string | undefined = undefined;
+  /** libdevice's file, if it was found on disk and read. */
+  libdevicePath: string | undefined = undefined;
+  private readonly variant: string;
+
+  /** Among `files`, the first that is libdevice stands in for `option`. `variant` says how it will be specialised. */
+  constructor(files: readonly LibraryFile[], option: string | undefined, variant: string) {
+    this.variant = variant;
+    this.handles = files.map((file: LibraryFile) =>
+      handle('library', (host: Module) => (file.isLibdevice ? undefined : moduleLibrary(this.read(file, host, false)))),
+    );
+    this.handles.push(
+      handle('libdevice', (host: Module) => {
+        const given = files.find((file: LibraryFile) => file.isLibdevice);
+        return given === undefined ? this.openChosen(option, host) : this.openFile(given, 'file', host);
+      }),
+    );
+  }
+
+  private openChosen(option: string | undefined, host: Module): Library | undefined {
+    const choice = chooseLibdevice(option);
+    if ('path' in choice) {
+      this.libdevicePath = choice.path;
+      return this.openFile(libraryAt(choice.path), choice.kind, host);
+    }
+    this.libdeviceKind = choice.kind;
+    return choice.kind === 'none' ? undefined : builtinLibrary(host.opaquePointers, this.variant);
+  }
+
+  private openFile(file: LibraryFile, kind: 'cuda' | 'file', host: Module): Library {
+    const module = this.read(file, host, true);
+    this.libdeviceKind = module.triple === NVIDIA_TRIPLE ? 'cuda' : kind;
+    this.libdeviceName = file.input.name;
+    return moduleLibrary(module);
+  }
+
+  private read(file: LibraryFile, host: Module, isLibdevice: boolean): Module {
+    const options = { opaquePointers: host.opaquePointers, literalStructs: isLibdevice || undefined };
+    const variant = isLibdevice ? this.variant : '';
+    let module = file.module(options, variant);
+    if (module.opaquePointers && !host.opaquePointers) throw new OpaqueLibraryFound();
+    const typeNames = clashingStructs(host, module);
+    if (typeNames.size > 0) module = file.module({ ...options, typeNames }, variant);
+    adoptStructs(host, module);
+    return module;
+  }
+}
+
+function handle(origin: LibraryHandle['origin'], open: LibraryHandle['open']): LibraryHandle {
+  let opened: { library: Library | undefined } | undefined;
+  return {
+    origin,
+    open(host: Module): Library | undefined {
+      opened ??= { library: open(host) };
+      return opened.library;
+    },
+  };
+}

@@ -1,0 +1,4 @@
+/** A pass of the user's. */
+export interface Plugin {
+  readonly name: string;
+}
