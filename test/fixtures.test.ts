@@ -1,0 +1,57 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { runTool, scratchFolder } from './support/command.ts';
+import { allFixtures, type Fixture, linkFixture, patternOf } from './support/fixtures.ts';
+import { needsCudaLibdevice } from './support/libdevice.ts';
+import { needs } from './support/tools.ts';
+
+function expectMatches(fixture: Fixture, kind: string, text: string) {
+  for (const pattern of fixture.said(kind)) expect(text).toMatch(patternOf(pattern));
+  for (const pattern of fixture.said(`${kind}-not`)) expect(text).not.toMatch(patternOf(pattern));
+}
+
+function expectLinked(fixture: Fixture, libdevice: string) {
+  const { status, ir, stderr } = linkFixture(fixture, libdevice);
+  expect(status, stderr).toBe(Number(fixture.said('exit')[0] ?? 0));
+  if (fixture.said('stderr').length === 0) expect(stderr).toBe('');
+  expectMatches(fixture, 'stderr', stderr);
+  expectMatches(fixture, 'ir', ir.replace(/^;.*$/gm, ''));
+  return ir;
+}
+
+function expectCompiled(fixture: Fixture, ir: string, version: string) {
+  // ptxas cannot read the directory form of `.file` that llc 14 prints by default.
+  const flags = ['-mcpu=sm_80', ...(version === '14' ? ['-dwarf-directory=0'] : [])];
+  const llc = runTool(`llc-${version}`, flags, { input: ir });
+  expect(llc.status, llc.stderr).toBe(0);
+  expect(llc.stderr).not.toContain('invalid debug info');
+  expectMatches(fixture, 'ptx', llc.stdout);
+  const ptxas = runTool('ptxas', ['-arch=sm_80', '-O0', '-c', '-o', join(scratchFolder(), 'out.o'), '-'], {
+    input: llc.stdout,
+  });
+  expect(ptxas.status, ptxas.stderr).toBe(0);
+}
+
+describe.each(allFixtures())('$name', (fixture) => {
+  const written = fixture.said('exit').length > 0 ? 'none' : (fixture.said('llc')[0] ?? '14 22');
+  const versions = written === 'none' ? [] : written.split(' ');
+  // A fixture that never reaches libdevice is the same with either.
+  const reachesLibdevice = () => !linkFixture(fixture, 'builtin').ir.includes('libdevice: none');
+  const libraries =
+    fixture.said('libdevice')[0]?.split(' ') ?? (reachesLibdevice() ? ['builtin', 'cuda'] : ['builtin']);
+
+  for (const libdevice of libraries) {
+    test(`links with ${libdevice}`, (context) => {
+      if (libdevice === 'cuda') needsCudaLibdevice(context);
+      expectLinked(fixture, libdevice);
+    });
+
+    for (const version of versions) {
+      test(`compiles with ${libdevice} and llc ${version}`, (context) => {
+        needs(context, `llc-${version}`, 'ptxas');
+        if (libdevice === 'cuda') needsCudaLibdevice(context);
+        expectCompiled(fixture, expectLinked(fixture, libdevice), version);
+      });
+    }
+  }
+});
