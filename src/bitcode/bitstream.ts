@@ -1,6 +1,6 @@
 /** The container of LLVM bitcode: nested blocks of records, each a code and a list of 64-bit numbers. */
 import { fail, wholeFile } from '../diagnostics.ts';
-import { UnsupportedBitcode } from './unsupported.ts';
+import { CurrentRecord } from './record.ts';
 
 /** What `next` gives other than a record's code. */
 export const enum Entry {
@@ -16,7 +16,9 @@ const enum Builtin {
   Count,
 }
 
-const enum Encoding {
+export const UNABBREVIATED: number = Builtin.Unabbreviated;
+
+export const enum Encoding {
   Literal,
   Fixed,
   Variable,
@@ -35,7 +37,7 @@ interface Scope {
   readonly outer: Scope | undefined;
 }
 
-const CHAR6 = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._';
+export const CHAR6 = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._';
 const SET_BLOCK_ID = 1;
 const TOP_LEVEL_WIDTH = 2;
 /** Far more than LLVM uses. Without these bounds a small file could ask for a great deal of work. */
@@ -43,45 +45,28 @@ const MOST_ABBREVIATION_FIELDS = 128;
 const MOST_ABBREVIATIONS = 1024;
 /** Decoders read a record's fixed fields first and check its length afterwards. */
 const SPARE_FIELDS = 64;
-const WIDEST_NUMBER = 2 ** 24;
-const SHORT_TEXT = 1024;
 
-export class Bitstream {
-  readonly fileName: string;
+export class Bitstream extends CurrentRecord {
   readonly bytes: Buffer;
-  producer = '';
   /** In bits. */
   position = 0;
   /** Of the block that `next` has just met. */
   blockId = 0;
-  /** The low halves of the current record's fields. The next record overwrites them. */
-  fields = new Uint32Array(256);
-  /** The high halves. */
-  highFields = new Uint32Array(256);
-  length = 0;
   /** The byte range of the current record's blob. */
   blobStart = 0;
   blobEnd = 0;
   private readonly words: Int32Array;
-  private scope: Scope;
+  scope: Scope;
   /** The fields from this index on have no high half. */
   private wideCount = 0;
   private readonly sharedAbbreviations = new Map<number, readonly Abbreviation[]>();
 
   constructor(fileName: string, bytes: Buffer) {
+    super(fileName);
     const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
-    this.fileName = fileName;
     this.bytes = bytes;
     this.words = new Int32Array(aligned.buffer, aligned.byteOffset, bytes.length >>> 2);
     this.scope = this.topLevel();
-  }
-
-  damaged(what: string): never {
-    return fail(`the bitcode is damaged: ${what}`, wholeFile(this.fileName));
-  }
-
-  unsupported(reason: string): never {
-    throw new UnsupportedBitcode(this.fileName, reason, this.producer);
   }
 
   /** Bits from here to the end of the current block. */
@@ -138,6 +123,23 @@ export class Bitstream {
     this.position = this.readBlockEnd();
   }
 
+  /** Skips a block and those of its kind that follow at once, noting where each starts. */
+  skipBlocks(starts: number[]): void {
+    const { words, scope } = this;
+    const idBits = scope.width + 8;
+    const header = Builtin.EnterBlock | (this.blockId << scope.width);
+    starts.push(this.position);
+    this.skipBlock();
+    // From here on, a block is a word of header, a word of length, and that many words.
+    for (let index = this.position >>> 5; idBits < 24 && index * 32 < scope.end; index = this.position >>> 5) {
+      const end = (index + 2 + (words[index + 1] >>> 0)) * 32;
+      if ((words[index] & ((1 << idBits) - 1)) !== header || words[index] >>> (idBits + 3) !== 0 || end > scope.end)
+        return;
+      starts.push(this.position + idBits);
+      this.position = end;
+    }
+  }
+
   /** The block that defines abbreviations for other blocks. */
   readBlockInfo(): void {
     this.enterBlock();
@@ -156,73 +158,39 @@ export class Bitstream {
     }
   }
 
-  /** A field that older releases do not write, and that then means 0. */
-  optional(index: number): number {
-    return index < this.length ? this.fields[index] : 0;
+  /** The 32 bits at a position. Past the end of the file they are zero; callers check the position afterwards. */
+  peek(position: number): number {
+    const words = this.words;
+    return (words[position >>> 5] >>> position) | ((words[(position >>> 5) + 1] << 1) << ~position);
   }
 
-  /** All 64 bits of a field. */
-  wide(index: number): bigint {
-    return (BigInt(this.highFields[index]) << 32n) | BigInt(this.fields[index]);
-  }
-
-  unsignedText(index: number): string {
-    return `${this.highFields[index] === 0 ? this.fields[index] : this.wide(index)}`;
-  }
-
-  /** A field whose lowest bit is its sign. */
-  signed(index: number): bigint {
-    const value = this.wide(index);
-    if (value === 1n) return -(1n << 63n);
-    return (value & 1n) === 0n ? value >> 1n : -(value >> 1n);
-  }
-
-  /** An integer of `bits` bits, from `count` signed fields with the lowest first. */
-  signedWords(start: number, count: number, bits: number): bigint {
-    const isSound = start + count <= this.length && count <= (bits + 63) / 64 && bits > 0 && bits <= WIDEST_NUMBER;
-    if (!isSound) this.damaged('an integer has an impossible length');
-    let digits = '';
-    for (let i = count - 1; i >= 0; i--) {
-      const word = BigInt.asUintN(64, this.signed(start + i));
-      digits += word.toString(16).padStart(16, '0');
-    }
-    return BigInt.asIntN(bits, BigInt(`0x0${digits}`));
-  }
-
-  /** Fields as a byte string. */
-  text(start: number, end: number = this.length): string {
-    if (start > end || end > this.length) this.damaged('a string runs past the end of its record');
-    const codes = this.fields.subarray(start, end);
-    if (end - start > SHORT_TEXT) return Buffer.from(codes).toString('latin1');
-    return Reflect.apply(String.fromCharCode, undefined, new Uint8Array(codes));
-  }
-
-  /** A longer record is taken to come from a newer LLVM. */
-  checkLength(least: number, most: number, what: string): void {
-    if (this.length < least) this.damaged(`the record of ${what} is too short`);
-    if (this.length > most) this.unsupported(`the record of ${what} with ${this.length} fields`);
+  fixed(width: number): number {
+    const { position, words } = this;
+    this.position = position + width;
+    if ((position & 31) + width <= 32) return (words[position >>> 5] << (-position - width)) >>> -width;
+    return (this.peek(position) << -width) >>> -width;
   }
 
   /** A number in chunks of `width` bits that fits in 31 bits. */
   variable(width: number): number {
     const more = 1 << (width - 1);
-    let value = 0;
-    for (let scale = 1; scale < 0x80000000; scale *= more) {
-      const chunk = this.fixed(width);
-      value += (chunk & (more - 1)) * scale;
-      if (chunk < more && value < 0x80000000) return value;
+    const low = more - 1;
+    let bits = this.peek(this.position);
+    let value = bits & low;
+    let used = width;
+    for (let shift = width - 1; bits & more; shift += width - 1, used += width) {
+      if (used + width > 32) return this.longVariable(width);
+      bits >>= width;
+      value |= (bits & low) << shift;
     }
-    return this.damaged('a number is too large');
+    this.position += used;
+    return value;
   }
 
-  /** Past the end of the file, bits read as zero; the callers check the position afterwards. */
-  private fixed(width: number): number {
-    const position = this.position;
-    const shift = position & 31;
-    this.position = position + width;
-    let bits = this.words[position >>> 5] >>> shift;
-    if (shift + width > 32) bits |= this.words[(position >>> 5) + 1] << -shift;
-    return (bits << -width) >>> -width;
+  /** A small field of an abbreviated record. */
+  scalar(encoding: Encoding, width: number): number {
+    if (encoding === Encoding.Fixed) return this.fixed(width);
+    return encoding === Encoding.Variable ? this.variable(width) : this.unsupported('this abbreviation');
   }
 
   private topLevel(): Scope {
@@ -281,8 +249,23 @@ export class Bitstream {
   }
 
   private readPlain(): number {
-    const code = this.variable(6);
-    this.length = this.readArray(0, Encoding.Variable, 6);
+    // Nearly always, the code takes one chunk or two and the length takes one.
+    let bits = this.peek(this.position);
+    let code = bits & 63;
+    let used = 12;
+    if (code >= 32) {
+      bits >>= 6;
+      code += (bits & 63) * 32 - 32;
+      used = 18;
+    }
+    if ((bits & 0x820) !== 0) {
+      code = this.variable(6);
+      this.length = this.readArray(0, Encoding.Variable, 6);
+      return code;
+    }
+    this.position += used;
+    this.length = (bits >> 6) & 31;
+    this.readVariables(0, this.length, 6);
     return code;
   }
 
@@ -305,7 +288,8 @@ export class Bitstream {
         length = this.readArray(length, parts[i + 2], parts[i + 3]);
         break;
       } else if (encoding === Encoding.Blob) this.readBlob();
-      else this.readFields(length, ++length, encoding, parts[i + 1]);
+      else if (encoding === Encoding.Variable) this.readVariables(length, ++length, parts[i + 1]);
+      else this.readFields(length, ++length, encoding, 0);
     }
     this.length = length;
     return code;
@@ -320,42 +304,48 @@ export class Bitstream {
     return end;
   }
 
-  /** Nearly every bit of a file passes through this loop, so it does without calls. */
-  private readFields(start: number, end: number, encoding: Encoding, givenWidth: number): void {
-    const { words, fields } = this;
-    const width = givenWidth || 6;
-    const mask = -1 >>> -width;
-    const more = encoding === Encoding.Variable ? 1 << (width - 1) : 0;
-    const lastShift = 32 - width;
-    let position = this.position;
-    for (let i = start; i < end; i++) {
-      const shift = position & 31;
-      let chunk = words[position >>> 5] >>> shift;
-      if (shift > lastShift) chunk |= words[(position >>> 5) + 1] << -shift;
-      position += width;
-      if (chunk & more) position = this.readLongField(i, position, width, chunk & (mask >>> 1));
-      else fields[i] = chunk & mask;
-    }
-    this.position = position;
-    if (encoding === Encoding.Char6) for (let i = start; i < end; i++) fields[i] = CHAR6.charCodeAt(fields[i]);
+  private readFields(start: number, end: number, encoding: Encoding, width: number): void {
+    const fields = this.fields;
+    if (encoding === Encoding.Variable) this.readVariables(start, end, width);
+    else if (encoding === Encoding.Fixed) for (let i = start; i < end; i++) fields[i] = this.fixed(width);
+    else for (let i = start; i < end; i++) fields[i] = CHAR6.charCodeAt(this.fixed(6));
   }
 
-  /** The chunks after the first; gives the position after them. */
-  private readLongField(index: number, position: number, width: number, first: number): number {
+  /** Most bits of a file pass through this loop, mostly before V8 has compiled it, so it does without calls. */
+  private readVariables(start: number, end: number, width: number): void {
+    const { words, fields } = this;
     const step = width - 1;
-    let low = first;
+    const more = 1 << step;
+    const low = more - 1;
+    let position = this.position;
+    for (let i = start; i < end; i++) {
+      const index = position >>> 5;
+      let bits = (words[index] >>> position) | ((words[index + 1] << 1) << ~position);
+      let value = bits & low;
+      let used = width;
+      for (let shift = step; bits & more && used + width <= 32; shift += step, used += width) {
+        bits >>= width;
+        value |= (bits & low) << shift;
+      }
+      fields[i] = value;
+      position = bits & more ? this.readLongField(i, position, width) : position + used;
+    }
+    this.position = position;
+  }
+
+  /** Gives the position after the field. */
+  private readLongField(index: number, position: number, width: number): number {
+    const step = width - 1;
+    let low = 0;
     let high = 0;
     this.position = position;
-    for (let shift = step, more = 1; more !== 0; shift += step) {
+    for (let shift = 0, more = 1; more !== 0; shift += step) {
       if (shift >= 64) this.damaged('a number is too large');
       const chunk = this.fixed(width);
       more = chunk >>> step;
       const bits = chunk ^ (more << step);
-      if (shift >= 32) high |= bits << shift;
-      else {
-        low |= bits << shift;
-        high |= bits >>> -shift;
-      }
+      if (shift < 32) low |= bits << shift;
+      if (shift > 0) high |= shift < 32 ? bits >>> -shift : bits << shift;
     }
     this.fields[index] = low;
     if (high !== 0) {
@@ -363,6 +353,17 @@ export class Bitstream {
       this.wideCount = index + 1;
     }
     return this.position;
+  }
+
+  private longVariable(width: number): number {
+    let value = 0;
+    const more = 2 ** (width - 1);
+    for (let scale = 1; scale < 2 ** 31; scale *= more) {
+      const chunk = this.fixed(width);
+      value += (chunk % more) * scale;
+      if (chunk < more && value < 2 ** 31) return value;
+    }
+    return this.damaged('a number is too large');
   }
 
   private readBlob(): void {

@@ -1,4 +1,4 @@
-import { type Attributes, attribute, hasAttribute, typeAttribute } from '../ir/attributes.ts';
+import { type Attributes, attribute, hasAttribute, NO_ATTRIBUTES, typeAttribute } from '../ir/attributes.ts';
 import { quote } from '../ir/names.ts';
 import { Op, type Opcode } from '../ir/opcodes.ts';
 import { elementOf, METADATA } from '../ir/types.ts';
@@ -84,7 +84,7 @@ function readCallSite(
   for (let i = 0; i < parameters.length || (signature.isVariadic && o.hasMore); i++) {
     const argument = i < parameters.length ? o.argument(parameters[i]) : o.typed();
     operands.push(argument);
-    argumentAttributes.push(parameterAttributes(r, list, signatureId, i, argument.type));
+    argumentAttributes.push(listId === 0 ? NO_ATTRIBUTES : parameterAttributes(r, list, signatureId, i, argument.type));
   }
   if (callee.kind === 'constant' && callee.form === 'asm') addElementTypes(r, callee, signatureId, argumentAttributes);
   let bundles = NO_BUNDLES;

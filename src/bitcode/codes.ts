@@ -22,6 +22,24 @@ export const enum BlockId {
   SyncScopes = 26,
 }
 
+export const enum ModuleCode {
+  Version = 1,
+  Triple = 2,
+  DataLayout = 3,
+  Assembly = 4,
+  Section = 5,
+  Variable = 7,
+  Function = 8,
+  Collector = 11,
+  Comdat = 12,
+  SymbolsOffset = 13,
+  Alias = 14,
+  MetadataCount = 15,
+  SourceFilename = 16,
+  Hash = 17,
+  IFunc = 18,
+}
+
 export const enum SymbolCode {
   Value = 1,
   Block = 2,

@@ -47,12 +47,12 @@ export const enum ConstantCode {
 /** A constant that waits for its operands, which it knows by number. */
 export interface Compound {
   readonly type: Type;
-  readonly operands: ArrayLike<number>;
+  readonly operands: readonly number[];
   readonly build: (operands: Value[]) => Value;
 }
 
 export function readCompound(r: Reader, code: number, type: Type): Compound {
-  const fields = r.fields.slice(0, r.length);
+  const fields = r.copyFields();
   /** The record has `length` fields, of which those at `places` are operands. */
   const compound = (length: number, places: number[], build: Compound['build']): Compound => {
     r.checkLength(length, length, 'a constant');

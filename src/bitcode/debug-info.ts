@@ -49,7 +49,7 @@ export function readDebugNode(r: Reader, code: number): void {
     defineNode(
       r,
       'DIArgList',
-      Array.from(r.fields.subarray(0, r.length), (id: number) => listed(r, id)),
+      r.copyFields().map((id: number) => listed(r, id)),
     ).isInline = true;
     return;
   }

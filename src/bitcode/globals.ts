@@ -1,4 +1,5 @@
 /** The records of variables, functions, aliases and comdats. Later releases only ever append fields. */
+import { showName } from '../diagnostics.ts';
 import { Alias, type FunctionOperand, Global, IrFunction, type Linkage, Variable } from '../ir/globals.ts';
 import { quote } from '../ir/names.ts';
 import type { Type } from '../ir/types.ts';
@@ -65,8 +66,14 @@ function define(r: Reader, name: string, valueType: Type, addressSpace: number, 
   const global = new Global(name, r.module.pointerTo(valueType, checkAddressSpace(r, addressSpace)));
   global.linkage = r.choose(LINKAGES, linkage, 'linkage');
   global.source = r.source;
-  r.values.push(global);
   return global;
+}
+
+/** Once it has its name. */
+export function addGlobal(r: Reader, global: Global): void {
+  if (r.globalNames.has(global.name)) r.damaged(`two globals are named ${showName(global.name)}`);
+  if (global.name !== '') r.globalNames.add(global.name);
+  r.module.add(global);
 }
 
 /** The arguments are the indices of the fields; -1 where the record has no such field. */
@@ -105,6 +112,7 @@ export function readVariable(r: Reader): void {
   const global = define(r, name, valueType, hasValueType ? fields[1] >>> 2 : r.type(fields[0]).addressSpace, fields[3]);
   const variable = new Variable(valueType, undefined);
   global.entity = variable;
+  r.values.push(global);
   variable.isConstant = (fields[1] & 1) !== 0;
   variable.isExternallyInitialized = fields[9] !== 0;
   variable.attributes = attributeList(r, fields[12]).ofFunction;
@@ -122,33 +130,43 @@ export function readVariable(r: Reader): void {
   });
 }
 
-/** Gives the function if a body follows later. */
-export function readFunction(r: Reader): IrFunction | undefined {
-  const name = takeName(r, 8, 19, 'a function');
-  const fields = r.fields;
-  const signatureId = r.pointees.get(fields[0]) ?? fields[0];
+/** A function with what every record has. */
+export function defineFunction(
+  r: Reader,
+  name: string,
+  typeId: number,
+  addressSpace: number,
+  linkage: number,
+  listId: number,
+): IrFunction {
+  // Before LLVM 3.7 the record had the type of the address.
+  const signatureId = r.pointees.get(typeId) ?? typeId;
   const signature = r.type(signatureId);
   if (signature.kind !== 'function') r.damaged('a function has the wrong type');
-  const global = define(r, name, signature, r.length > 16 ? fields[16] : r.programAddressSpace, fields[3]);
-  const fn = new IrFunction(global, signature);
-  const list = attributeList(r, fields[4]);
+  const fn = new IrFunction(define(r, name, signature, addressSpace, linkage), signature);
+  const list = attributeList(r, listId);
   fn.attributes = list.ofFunction;
   fn.returnAttributes = list.ofResult;
-  if (list.ofParameters.size > 0) {
-    for (const [index, parameter] of fn.parameters.entries()) {
-      parameter.attributes = parameterAttributes(r, list, signatureId, index, parameter.type);
-    }
+  for (let i = 0; i < fn.parameters.length; i++) {
+    fn.parameters[i].attributes = parameterAttributes(r, list, signatureId, i, signature.members[i]);
   }
-  // Most functions of a library have nothing more, and opening one must be quick.
-  let rest = fields[1];
-  for (let i = 5; i < r.length; i++) rest |= fields[i];
-  if (rest !== 0) readFunctionClauses(r, fn);
-  return fields[2] === 0 ? fn : undefined;
+  return fn;
 }
 
-function readFunctionClauses(r: Reader, fn: IrFunction): void {
+export function readFunction(r: Reader): void {
+  const name = takeName(r, 8, 19, 'a function');
   const fields = r.fields;
+  const fn = defineFunction(
+    r,
+    name,
+    fields[0],
+    r.length > 16 ? fields[16] : r.programAddressSpace,
+    fields[3],
+    fields[4],
+  );
   const global = fn.symbol;
+  r.values.push(global);
+  if (fields[2] === 0) r.deferBody(fn, r.definitionCount++);
   fn.convention = conventionWord(r, fields[1]);
   qualify(r, global, 7, 11, 9, 15);
   place(r, global, 6, 17, 12);
@@ -171,6 +189,7 @@ export function readAlias(r: Reader, keyword: 'alias' | 'ifunc'): void {
   const global = define(r, name, valueType, fields[1], fields[3]);
   const alias = new Alias(keyword, valueType, global);
   global.entity = alias;
+  r.values.push(global);
   if (isAlias) {
     qualify(r, global, 4, 5, 7, 8);
     global.threadLocal = r.choose(THREAD_MODELS, fields[6], 'thread model');

@@ -123,7 +123,7 @@ function readAlloca(o: Operands): Instruction {
   const typeId = o.field();
   const countType = o.type();
   const countId = o.field();
-  const count = countId < r.values.length ? r.values[countId] : r.laterValue(countId, countType);
+  const count = countId < r.values.length ? r.value(countId) : r.laterValue(countId, countType);
   const bits = o.field();
   if (bits >= AllocaBit.FirstUnknown) r.unsupported(`the alloca flags ${bits}`);
   const elementType = r.valueType(bits & AllocaBit.HasElementType ? typeId : r.pointeeId(typeId));

@@ -68,8 +68,7 @@ export function readMetadata(r: Reader): void {
 function wrappedValue(r: Reader, index: number): Value {
   const type = r.valueType(r.fields[index]);
   const id = r.fields[index + 1];
-  const isInBody = r.moduleValueCount >= 0;
-  const value = isInBody && id >= r.values.length ? r.laterValue(id, type) : r.value(id);
+  const value = r.isModuleRead && id >= r.values.length ? r.laterValue(id, type) : r.value(id);
   r.checkType(value.type, type);
   return value;
 }
@@ -111,7 +110,7 @@ function spellName(r: Reader, name: string): string {
 
 function readNamedMetadata(r: Reader): void {
   const name = spellName(r, r.text(0));
-  if (r.nextRecord() !== Code.NamedNode || r.moduleValueCount >= 0) r.damaged('named metadata is malformed');
+  if (r.nextRecord() !== Code.NamedNode || r.isModuleRead) r.damaged('named metadata is malformed');
   const nodes = r.module.namedMetadata.get(name) ?? [];
   for (let i = 0; i < r.length; i++) nodes.push(nodeAt(r, r.fields[i]));
   r.module.namedMetadata.set(name, nodes);

@@ -49,14 +49,14 @@ export class Operands {
   typed(): Value {
     const values = this.r.values;
     const id = (values.length - this.field()) >>> 0;
-    return id < values.length ? values[id] : this.r.laterValue(id, this.type());
+    return id < values.length ? (values[id] ?? this.r.value(id)) : this.r.laterValue(id, this.type());
   }
 
   /** A value whose type is known. */
   value(type: Type): Value {
     const values = this.r.values;
     const id = (values.length - this.field()) >>> 0;
-    return id < values.length ? values[id] : this.r.laterValue(id, type);
+    return id < values.length ? (values[id] ?? this.r.value(id)) : this.r.laterValue(id, type);
   }
 
   /** Only calls take labels and metadata. */

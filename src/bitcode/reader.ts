@@ -1,40 +1,22 @@
 /** Reads LLVM bitcode into the IR. Function bodies are decoded when they are first asked for. */
-import { fail, showName, wholeFile } from '../diagnostics.ts';
-import type { IrFunction } from '../ir/globals.ts';
+import { fail, wholeFile } from '../diagnostics.ts';
 import type { Module } from '../ir/module.ts';
 import { quote } from '../ir/names.ts';
 import { readAttributeLists, readAttributeSets } from './attributes.ts';
 import { Entry } from './bitstream.ts';
 import { readBody } from './body.ts';
-import { BlockId, SymbolCode } from './codes.ts';
+import { BlockId, ModuleCode, SymbolCode } from './codes.ts';
 import { readConstants } from './constants.ts';
-import { readAlias, readComdat, readFunction, readVariable } from './globals.ts';
+import { addGlobal, readAlias, readComdat, readFunction, readVariable } from './globals.ts';
 import { isBitcode, isWrapped } from './magic.ts';
 import { readMetadata } from './metadata.ts';
 import { checkNodesDefined } from './nodes.ts';
+import { SkimmedFunctions } from './on-demand.ts';
 import { type BitcodeOptions, Reader } from './state.ts';
 import { readTypes } from './types.ts';
 import { upgradeDataLayout } from './upgrades.ts';
 
 export { UnsupportedBitcode } from './unsupported.ts';
-
-const enum ModuleCode {
-  Version = 1,
-  Triple = 2,
-  DataLayout = 3,
-  Assembly = 4,
-  Section = 5,
-  Variable = 7,
-  Function = 8,
-  Collector = 11,
-  Comdat = 12,
-  SymbolsOffset = 13,
-  Alias = 14,
-  MetadataCount = 15,
-  SourceFilename = 16,
-  Hash = 17,
-  IFunc = 18,
-}
 
 const PRODUCER_RECORD = 1;
 const EPOCH_RECORD = 2;
@@ -51,7 +33,7 @@ const LARGEST_FILE_BYTES = 2 ** 28;
  * A definition's own attachments and its parameters' names are part of its body, and appear when that is read.
  */
 export function readBitcode(name: string, bytes: Buffer, options: BitcodeOptions = {}): Module {
-  const r: Reader = new Reader(name, unwrap(name, bytes), options);
+  const r: Reader = new Reader(name, unwrap(name, bytes), options, readBody);
   let moduleStart = -1;
   r.position = MAGIC_BITS;
   while (r.remaining > PADDING_BITS && !isPadding(r)) {
@@ -116,47 +98,33 @@ function forEachRecord(r: Reader, wanted: number, take: () => void): void {
 }
 
 function readModule(r: Reader): void {
-  const definitions: IrFunction[] = [];
-  const bodyStarts: number[] = [];
   r.enterBlock(BlockId.Module);
   for (let code = r.next(); code !== Entry.End; code = r.next()) {
-    if (code === ModuleCode.Function) {
-      const fn = readFunction(r);
-      if (fn === undefined) continue;
-      // Bodies come in the order of their functions.
-      const index = definitions.push(fn) - 1;
-      fn.deferBody(() => readBody(r, fn, bodyStarts[index]));
-    } else if (code !== Entry.Block) readModuleRecord(r, code);
-    else if (r.blockId !== BlockId.Function) readModuleBlock(r);
-    else {
-      bodyStarts.push(r.position);
-      r.skipBlock();
-    }
+    if (code === Entry.Block) readModuleBlock(r);
+    else readModuleRecord(r, code);
+    r.skimmed?.skimRecords();
   }
   if (r.version === 0) r.unsupported('the module format of LLVM 3.2 and older');
-  if (definitions.length !== bodyStarts.length) r.damaged('the functions and their bodies do not match');
+  if (r.definitionCount !== r.bodyStarts.length) r.damaged('the functions and their bodies do not match');
   checkNodesDefined(r);
   for (const finish of r.finishers) finish();
-  addGlobals(r);
-  r.moduleValueCount = r.values.length;
-  r.moduleMetadataCount = r.metadata.length;
-}
-
-function addGlobals(r: Reader): void {
-  const { module, values } = r;
+  const values = r.values;
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
-    if (value.kind !== 'global') continue;
-    if (module.global(value.name) !== undefined) r.damaged(`two globals are named ${showName(value.name)}`);
-    module.add(value);
+    if (value?.kind === 'global') addGlobal(r, value);
   }
+  r.module.pending = r.skimmed;
+  r.moduleValueCount = values.length;
+  r.moduleMetadataCount = r.metadata.length;
 }
 
 function readModuleRecord(r: Reader, code: number): void {
   const module = r.module;
   switch (code) {
     case ModuleCode.Version:
+      if (r.version !== 0) r.damaged('the module has two versions');
       r.version = r.optional(0);
+      if (r.version === 1 && r.options.onDemand === true) r.skimmed = new SkimmedFunctions(r);
       if (r.version > 2) r.unsupported(`module format ${r.version}`);
       return;
     case ModuleCode.Triple:
@@ -175,6 +143,9 @@ function readModuleRecord(r: Reader, code: number): void {
     case ModuleCode.Section:
     case ModuleCode.Collector:
       (code === ModuleCode.Section ? r.sections : r.collectors).push(r.text(0));
+      return;
+    case ModuleCode.Function:
+      readFunction(r);
       return;
     case ModuleCode.Variable:
       readVariable(r);
@@ -207,6 +178,9 @@ function readDataLayout(r: Reader): void {
 
 function readModuleBlock(r: Reader): void {
   switch (r.blockId) {
+    case BlockId.Function:
+      r.skipBlocks(r.bodyStarts);
+      return;
     case BlockId.Info:
       r.readBlockInfo();
       return;
@@ -256,5 +230,6 @@ function readGlobalNames(r: Reader): void {
   for (let code = r.nextRecord(); code !== Entry.End; code = r.nextRecord()) {
     if (code !== SymbolCode.Value && code !== SymbolCode.Function) r.unsupported(`symbol record ${code}`);
     r.global(r.fields[0]).name = r.text(code === SymbolCode.Value ? 1 : 2);
+    r.skimmed?.skimNames();
   }
 }

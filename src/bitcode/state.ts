@@ -1,4 +1,4 @@
-import type { Comdat, Global } from '../ir/globals.ts';
+import type { Comdat, Global, IrFunction } from '../ir/globals.ts';
 import type { Metadata, MetadataNode } from '../ir/metadata.ts';
 import { Module, type ReadOptions } from '../ir/module.ts';
 import { Op } from '../ir/opcodes.ts';
@@ -7,6 +7,7 @@ import { sameType, type Type } from '../ir/types.ts';
 import { type Block, Instruction, type Value } from '../ir/values.ts';
 import type { AttributeList, AttributeSet } from './attributes.ts';
 import { Bitstream } from './bitstream.ts';
+import type { SkimmedFunctions } from './on-demand.ts';
 import { majorVersionOf } from './unsupported.ts';
 
 export interface BitcodeOptions extends ReadOptions {
@@ -14,7 +15,11 @@ export interface BitcodeOptions extends ReadOptions {
   readonly literalStructs?: boolean;
   /** Leave arguments, blocks and instructions unnamed, which is faster. */
   readonly discardNames?: boolean;
+  /** Add functions to the module only when they are asked for, in that order. */
+  readonly onDemand?: boolean;
 }
+
+type BodyReader = (r: Reader, fn: IrFunction, start: number) => Block[];
 
 /** The stream and the tables that records refer to by number. A function body extends some while it is read. */
 export class Reader extends Bitstream {
@@ -32,9 +37,10 @@ export class Reader extends Bitstream {
   /** By type number: what a typed pointer points to, even where it is read as `ptr`. */
   readonly pointees = new Map<number, number>();
   /** By the number of a function type: the numbers of its parameters' types. */
-  readonly parameterTypes = new Map<number, Uint32Array>();
+  readonly parameterTypes = new Map<number, readonly number[]>();
   readonly attributeSets = new Map<number, AttributeSet>();
   readonly attributeLists: AttributeList[] = [];
+  readonly globalNames = new Set<string>();
   readonly sections: string[] = [];
   readonly collectors: string[] = [];
   readonly comdats: Comdat[] = [];
@@ -42,7 +48,12 @@ export class Reader extends Bitstream {
   readonly syncScopes: string[] = [];
   readonly metadataKinds = new Map<number, string>();
 
-  readonly values: Value[] = [];
+  /** With gaps for the functions that have only been skimmed. */
+  readonly values: (Value | undefined)[] = [];
+  skimmed: SkimmedFunctions | undefined = undefined;
+  /** Bodies come in the order of their functions. */
+  readonly bodyStarts: number[] = [];
+  definitionCount = 0;
   /** Instructions that are used before they are defined. */
   readonly valueShells = new Map<number, Instruction>();
   readonly metadata: Metadata[] = [];
@@ -56,8 +67,11 @@ export class Reader extends Bitstream {
   /** Work that needs the constants, which follow the globals. */
   readonly finishers: (() => void)[] = [];
 
-  constructor(name: string, bytes: Buffer, options: BitcodeOptions) {
+  private readonly readBody: BodyReader;
+
+  constructor(name: string, bytes: Buffer, options: BitcodeOptions, readBody: BodyReader) {
     super(name, bytes);
+    this.readBody = readBody;
     this.options = options;
     this.module = new Module(options.opaquePointers === true);
     this.source = { name, bytes: undefined };
@@ -66,6 +80,14 @@ export class Reader extends Bitstream {
   /** Of the LLVM that wrote the file; 0 if it does not say. */
   get major(): number {
     return majorVersionOf(this.producer) ?? 0;
+  }
+
+  get isModuleRead(): boolean {
+    return this.moduleValueCount >= 0;
+  }
+
+  deferBody(fn: IrFunction, index: number): void {
+    fn.deferBody(() => this.readBody(this, fn, this.bodyStarts[index]));
   }
 
   type(id: number): Type {
@@ -87,7 +109,7 @@ export class Reader extends Bitstream {
 
   /** A value that is already defined. */
   value(id: number): Value {
-    return this.values[id] ?? this.damaged('a value is not defined');
+    return this.values[id] ?? this.skimmed?.make(id) ?? this.damaged('a value is not defined');
   }
 
   constant(id: number): Value {

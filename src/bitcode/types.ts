@@ -54,7 +54,7 @@ const LONGEST_SPELLING = 2 ** 24;
 
 interface TypeRecord {
   readonly code: number;
-  readonly fields: Uint32Array;
+  readonly fields: readonly number[];
   readonly name: string;
   /** An array's length where it needs more than 32 bits. */
   readonly longLength: bigint | undefined;
@@ -75,7 +75,7 @@ export function readTypes(r: Reader): void {
     else if (code !== Code.Count) {
       if (code === Code.OpaquePointer) r.module.opaquePointers = true;
       const longLength = r.highFields[0] === 0 ? undefined : r.wide(0);
-      records.push({ code, fields: r.fields.slice(0, r.length), name, longLength });
+      records.push({ code, fields: r.copyFields(), name, longLength });
       name = '';
     }
   }
@@ -136,7 +136,7 @@ class TypeBuilder {
     return type === VOID || type.kind === 'function' ? this.r.damaged(`a type holds '${type.kind}'`) : type;
   }
 
-  private members(fields: Uint32Array, start: number): Type[] {
+  private members(fields: readonly number[], start: number): Type[] {
     const members: Type[] = [];
     for (let i = start; i < fields.length; i++) members.push(this.member(fields[i]));
     return members;
@@ -156,7 +156,7 @@ class TypeBuilder {
         );
       case Code.Function:
         r.checkLength(2, Infinity, 'a function type');
-        r.parameterTypes.set(id, fields.subarray(2));
+        r.parameterTypes.set(id, fields.slice(2));
         return functionType(this.part(fields[1]), this.members(fields, 2), fields[0] !== 0);
       case Code.OpaquePointer:
         r.checkLength(1, 1, 'a pointer type');
@@ -192,8 +192,8 @@ class TypeBuilder {
       case Code.Target: {
         const end = 1 + (fields[0] ?? 0);
         r.checkLength(end, Infinity, 'a target type');
-        const types = Array.from(fields.subarray(1, end), (part: number) => this.part(part).text);
-        return new Type('target', `target(${[quote(name), ...types, ...fields.subarray(end)].join(', ')})`);
+        const types = fields.slice(1, end).map((part: number) => this.part(part).text);
+        return new Type('target', `target(${[quote(name), ...types, ...fields.slice(end)].join(', ')})`);
       }
       default:
         return KEYWORD_TYPES.find((type: Type) => type.text === KEYWORDS[code]) ?? r.unsupported(`type record ${code}`);
