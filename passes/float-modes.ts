@@ -88,10 +88,19 @@ function isOne(value: Value): boolean {
   return isVector ? value.operands.every(isOne) : floatValue(value) === 1;
 }
 
-/** Of the forms tried, only inline assembly gives `div.full` with every llc. */
+/** Whether llc will work the value out itself. Only short chains are followed. */
+function isComputedAhead(value: Value, depth = 0): boolean {
+  if (value.kind !== 'instruction') return value.kind === 'constant';
+  const isArithmetic = value.opcode.shape === 'binary' || value.opcode.shape === 'cast' || value.opcode === Op.fneg;
+  return isArithmetic && depth < 4 && value.operands.every((operand: Value) => isComputedAhead(operand, depth + 1));
+}
+
+/** A quotient of constants stays exact, as in libnvvm. Of the forms tried, only inline assembly gives `div.full` with every llc. */
 function approximateDivisions(fn: IrFunction, module: Module): void {
   const type = flushesDenormals(fn) ? 'ftz.f32' : 'f32';
-  rewriteInstructions(fn, module, isF32Division, ({ operands }: Instruction, builder: Builder) => {
+  const isApproximated = (instruction: Instruction): boolean =>
+    isF32Division(instruction) && !isComputedAhead(instruction);
+  rewriteInstructions(fn, module, isApproximated, ({ operands }: Instruction, builder: Builder) => {
     const [text, constraints, args] = isOne(operands[0])
       ? [`rcp.approx.${type} $0, $1;`, '=f,f', operands.slice(1)]
       : [`div.full.${type} $0, $1, $2;`, '=f,f,f', operands];

@@ -22,10 +22,10 @@ export const PIPELINE: readonly Pass[] = [
   link,
   stripDebug,
   reflect,
+  // Early, so that only the live part of a function is rewritten and copied.
+  fold,
   floatModes,
   portableIntrinsics,
-  // Before inlining, so that only the live part of a function is copied.
-  fold,
   inline,
   removeDead,
   // Last, so that dead code raises no error.

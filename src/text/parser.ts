@@ -77,8 +77,9 @@ function parseSetting(p: Parser): string {
 
 function parseTarget(p: Parser): void {
   if (p.acceptKeyword('triple')) {
+    p.expect(Token.Equals);
     p.module.triplePlace = { source: p.source, position: p.start };
-    p.module.triple = parseSetting(p);
+    p.module.triple = unquote(p.takeString());
     return;
   }
   if (!p.acceptKeyword('datalayout')) p.expected("'triple' or 'datalayout'");
