@@ -1,0 +1,24 @@
+/** `npm run cost`: size, registers and stack from ptxas, beside NVIDIA's where a CUDA toolkit is installed. */
+
+import { Command } from 'commander';
+import { Library } from '../../test/builtin/harness/library.ts';
+import type { Subject } from '../../test/builtin/harness/subjects.ts';
+import { COST_COLUMNS, costCells, costs, summaryCells } from './costs.ts';
+import { markdownTable, type Row } from './markdown.ts';
+import { chosenSubjects, nvidiaLibrary } from './options.ts';
+
+const { only, llc } = new Command('npm run cost --')
+  .option('--only <pattern>', 'functions or families, as a regular expression', '.*')
+  .option('--llc <file>', 'the llc to use', 'llc-22')
+  .parse()
+  .opts<{ only: string; llc: string }>();
+
+const subjects = chosenSubjects(only);
+const nvidia = nvidiaLibrary(subjects);
+const ours = costs(new Library(subjects), subjects, llc);
+const theirs = nvidia && costs(nvidia, subjects, llc);
+const rows = subjects.map(
+  ({ name }: Subject, index: number): Row => [name, ...costCells(ours[index], ...(theirs ? [theirs[index]] : []))],
+);
+if (theirs) rows.push(['geometric mean', ...summaryCells(ours, theirs)]);
+console.log(markdownTable([theirs ? 'Built-in / NVIDIA' : 'Built-in', ...COST_COLUMNS], rows));

@@ -1,0 +1,49 @@
+/** A libdevice, linked as a user's module would link it, and ready to be called on the CPU. */
+
+import { type LinkOptions, Program } from '../../../src/index.ts';
+import { type Hardware, Machine, type Plain } from '../../support/execute/index.ts';
+import { parse } from '../../support/execute/parse.ts';
+import type { Arguments } from './oracle.ts';
+import type { Parameter, Signature } from './signature.ts';
+
+export interface Setting extends Pick<LinkOptions, 'libdevice' | 'ftz' | 'precDiv' | 'precSqrt' | 'arch'> {
+  readonly hardware?: Hardware;
+}
+
+function caller({ name, info, result, parameters }: Signature): string {
+  const type = result?.text ?? 'void';
+  const list = parameters.map(({ text }: Parameter, index: number): string => `${text} %a${index}`).join(', ');
+  const call = `call ${type} @${info.name}(${list})`;
+  const body = result ? `%result = ${call}\n  ret ${type} %result` : `${call}\n  ret void`;
+  return `declare ${type} @${info.name}(${list})\ndefine ${type} @call_${name}(${list}) {\n  ${body}\n}\n`;
+}
+
+export class Library {
+  readonly libdevice: string;
+  readonly ftz: boolean;
+  readonly machine: Machine;
+
+  constructor(signatures: readonly Signature[], { hardware, libdevice = 'builtin', ...options }: Setting = {}) {
+    const program = new Program();
+    program.addModule(signatures.map(caller).join(''), 'callers.ll');
+    const { ir } = program.link({ libdevice, arch: 'sm_80', ...options });
+    this.libdevice = libdevice;
+    this.ftz = options.ftz ?? false;
+    this.machine = new Machine(parse(ir), { hardware });
+  }
+
+  /** The return value, then what is stored through each pointer. */
+  run({ name, result, parameters }: Signature, args: Arguments): Arguments {
+    const { machine } = this;
+    const pass = ({ type, role }: Parameter, index: number): Plain =>
+      role === 'value' ? args[index] : machine.allocate(type, role === 'vector' ? args.slice(index) : [0]);
+    const passed = parameters.map(pass);
+    const returned = machine.call(`call_${name}`, passed);
+    const results = result ? [returned] : [];
+    for (const [index, { type, role }] of parameters.entries()) {
+      if (role === 'result') results.push(machine.read(type, passed[index] as bigint));
+      if (role !== 'value') machine.memory.free(passed[index] as bigint);
+    }
+    return results as Arguments;
+  }
+}
