@@ -46,6 +46,7 @@ export const enum Token {
 
 const enum Byte {
   Newline = 10,
+  Return = 13,
   Space = 32,
   Bang = 33,
   Quote = 34,
@@ -197,7 +198,7 @@ export class Lexer {
       else if (byte === Byte.Percent) this.readReference(at + 1, Token.LocalName, Token.LocalNumber);
       else if (kind === Class.Digit || kind === Class.NumberSign || byte === Byte.Plus) this.readNumber(at);
       else if (byte === Byte.Semicolon) {
-        while (at + 1 < length && bytes[at + 1] !== Byte.Newline) at++;
+        while (at + 1 < length && bytes[at + 1] !== Byte.Newline && bytes[at + 1] !== Byte.Return) at++;
         continue;
       } else if (byte === Byte.Slash && bytes[at + 1] === Byte.Star) {
         const close = bytes.indexOf('*/', at + 2);

@@ -68,7 +68,7 @@ export function parseAddressSpace(p: Parser, absent: number): number {
 function parseSuffixes(p: Parser, base: Type): Type {
   let type = base;
   for (let depth = 0; ; depth++) {
-    if (depth > MAX_NESTING) p.tooDeep();
+    if (depth >= MAX_NESTING && (p.at(Token.OpenParen) || p.at(Token.Star))) p.tooDeep();
     if (p.at(Token.OpenParen)) type = parseFunctionType(p, type);
     else if (p.at(Token.Star) || p.atKeyword('addrspace')) {
       if (type === VOID) p.fail("there is no 'void*'; write 'i8*' or 'ptr'");
