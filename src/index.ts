@@ -1,3 +1,3 @@
 export { type Diagnostic, LinkError } from './diagnostics.ts';
-export type { InlineMode, LinkOptions } from './options.ts';
-export { type LinkResult, Program } from './program.ts';
+export type { CompileOptions, InlineMode, LinkOptions } from './options.ts';
+export { type CompileResult, type LinkResult, Program } from './program.ts';

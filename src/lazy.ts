@@ -3,7 +3,13 @@
  * evaluates a part only when it is first asked for.
  */
 import * as bitcode from './bitcode/reader.ts';
+import * as batch from './cli/batch.ts';
+import * as worker from './cli/worker.ts';
 import * as builtin from './libdevice/builtin/index.ts';
+import * as toolchain from './toolchain/compile.ts';
 
 export const loadBitcodeReader = (): typeof bitcode => bitcode;
 export const loadBuiltin = (): typeof builtin => builtin;
+export const loadBatch = (): typeof batch => batch;
+export const loadWorker = (): typeof worker => worker;
+export const loadToolchain = (): typeof toolchain => toolchain;

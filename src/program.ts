@@ -2,7 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { parseOptionStrings } from './cli/arguments.ts';
 import { type Diagnostic, UsageError } from './diagnostics.ts';
 import { type Input, MAX_INPUT_BYTES, refuseLarge } from './input/files.ts';
-import { runLinkJob } from './link-job.ts';
+import { loadToolchain } from './lazy.ts';
+import { type Linked, runLinkJob } from './link-job.ts';
 import { type CompileOptions, checkOptions, type LinkOptions } from './options.ts';
 
 /** What `Program.link` gives. */
@@ -11,6 +12,14 @@ export interface LinkResult {
   readonly ir: string;
   /** Warnings and notes. */
   readonly diagnostics: readonly Diagnostic[];
+}
+
+/** What `Program.compile` gives. */
+export interface CompileResult extends LinkResult {
+  /** What llc made of `ir`. */
+  readonly ptx: string;
+  /** What ptxas made of `ptx`, with `emit: 'cubin'`. */
+  readonly cubin?: Uint8Array;
 }
 
 /** Modules and libraries to be linked. It may be linked any number of times; no link affects another. */
@@ -37,10 +46,28 @@ export class Program {
    * @throws {LinkError} For bad input or options.
    */
   link(options: LinkOptions | readonly string[] = {}): LinkResult {
-    const job = { modules: this.#modules, libraries: this.#libraries, options: optionsOf(options), plugins: [] };
-    const { chunks, diagnostics } = runLinkJob(job);
-    return { ir: textOf(Buffer.concat(chunks)), diagnostics };
+    return resultOf(this.#link(optionsOf(options)));
   }
+
+  /**
+   * Links the modules, then runs llc, and ptxas if a cubin is asked for.
+   * @param options An object, or strings as for the command or libnvvm, such as `['-ftz=1', '-arch=compute_80']`.
+   * @throws {LinkError} As a rejection, for bad input or options, or a tool that is missing or fails.
+   */
+  async compile(options: CompileOptions | readonly string[] = {}): Promise<CompileResult> {
+    const checked = optionsOf(options);
+    const linked = this.#link(checked);
+    const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, checked);
+    return { ...resultOf(linked), ptx: ptx.toString(), ...(cubin && { cubin }), diagnostics };
+  }
+
+  #link(options: LinkOptions): Linked {
+    return runLinkJob({ modules: this.#modules, libraries: this.#libraries, options, plugins: [] });
+  }
+}
+
+function resultOf({ chunks, diagnostics }: Linked): LinkResult {
+  return { ir: textOf(Buffer.concat(chunks)), diagnostics };
 }
 
 function isList(options: unknown): options is readonly string[] {

@@ -1,10 +1,14 @@
 import { Command, CommanderError, Option } from 'commander';
-import { UsageError } from '../diagnostics.ts';
+import { LinkError, UsageError } from '../diagnostics.ts';
+import { decodeText } from '../input/decode.ts';
+import { readFileInput } from '../input/files.ts';
 import type { CompileOptions } from '../options.ts';
 import { FLAGS, type Flag, TRUTH_VALUES } from './flags.ts';
 
 export interface CommandOnlyOptions {
   output?: string;
+  outDir?: string;
+  depfile?: string;
   listFunctions?: boolean;
   dumpLibdevice?: boolean;
   version?: boolean;
@@ -14,15 +18,20 @@ export interface CommandOnlyOptions {
 export interface Arguments {
   readonly inputs: readonly string[];
   readonly command: CommandOnlyOptions;
-  readonly options: CompileOptions;
+  readonly options: Omit<CompileOptions, 'emit'> & { emit?: 'll' | CompileOptions['emit'] };
+  /** Each `@FILE` that was read. */
+  readonly argumentFiles: readonly string[];
 }
 
 const EXAMPLES = `Examples:
   nvvm-link in.ll --ftz=1 | llc                        link, flushing f32 denormals
   nvvm-link in.ll --arch=sm_80 | llc -mcpu=sm_80       llc needs the architecture too
+  nvvm-link in.ll --arch=sm_80 -o in.ptx               run llc as well
+  nvvm-link *.ll --emit=ptx --out-dir out              compile many kernels in one process
   nvvm-link a.ll b.bc --internalize -o whole.ll        merge modules into one program
   nvvm-link in.ll --libdevice=builtin -o out.ll        the same bits on every machine
 
+@FILE reads arguments from a file, one a line.
 libnvvm's and nvcc's spellings work too: -ftz=1, -arch=compute_80, --ftz=true, --use_fast_math.
 Exit status: 0 done, 1 bad input or a failed tool, 2 bad usage.
 `;
@@ -37,11 +46,34 @@ const BY_LONG_NAME = new Map(
     .map((flag: Flag) => [longNameOf(flag), flag]),
 );
 
-/** Rewrites libnvvm's and nvcc's spellings, and gives a bare `--ftz` its value. */
-function normalize(words: readonly string[]): string[] {
+const MOST_ARGUMENT_FILES = 1000;
+
+/** A line is one argument as it stands, with no quoting. */
+function argumentsIn(path: string): string[] {
+  try {
+    const lines = decodeText(readFileInput(path)).toString().split(/\r?\n/);
+    return lines.filter((line: string) => line.trim() !== '');
+  } catch (error) {
+    throw error instanceof LinkError ? new UsageError(`@${path}: ${error.diagnostics[0].message}`) : error;
+  }
+}
+
+/**
+ * Rewrites libnvvm's and nvcc's spellings, and gives a bare `--ftz` its value. Expands each `@FILE` that is not a
+ * flag's value, and adds it to `argumentFiles`.
+ */
+function normalize(given: readonly string[], argumentFiles: string[]): string[] {
   const normal: string[] = [];
-  for (let i = 0; i < words.length; i++) {
+  for (let i = 0, words = given; i < words.length; i++) {
     if (words[i] === '--') return normal.concat(words.slice(i));
+    if (words[i].startsWith('@') && words[i] !== '@') {
+      const path = words[i].slice(1);
+      if (argumentFiles.push(path) > MOST_ARGUMENT_FILES) {
+        throw new UsageError(`more than ${MOST_ARGUMENT_FILES} files of arguments; does @${path} name itself?`);
+      }
+      words = words.slice(0, i + 1).concat(argumentsIn(path), words.slice(i + 1));
+      continue;
+    }
     const [, written, value] = /^--?([a-z][\w-]+)(=.*)?$/s.exec(words[i]) ?? [];
     const name = written?.replaceAll('_', '-').replace(/^fmad$/, 'fma');
     const flag = words[i] === '-o' ? BY_LONG_NAME.get('output') : BY_LONG_NAME.get(name);
@@ -76,8 +108,9 @@ export function helpText(): string {
 
 export function parseArguments(words: readonly string[]): Arguments {
   const parser = makeCommand();
+  const argumentFiles: string[] = [];
   try {
-    parser.parse(normalize(words), { from: 'user' });
+    parser.parse(normalize(words, argumentFiles), { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     throw new UsageError(error.message.replace(/^error: /, '').replace('\n', ' '));
@@ -88,7 +121,7 @@ export function parseArguments(words: readonly string[]): Arguments {
     const flag = BY_LONG_NAME.get(key.replace(/[A-Z]/g, (letter: string) => `-${letter.toLowerCase()}`));
     (flag?.isCommandOnly ? command : options)[key] = value;
   }
-  return { inputs: parser.args, command, options };
+  return { inputs: parser.args, command, options, argumentFiles };
 }
 
 /** The options that `Program` takes, from strings as for the command. */
@@ -98,5 +131,7 @@ export function parseOptionStrings(words: readonly string[]): CompileOptions {
   const { inputs, command, options } = parseArguments(words);
   const stray = inputs[0] ?? Object.keys(command)[0];
   if (stray !== undefined) throw new UsageError(`'${stray}' is not an option of a program, only of the command`);
-  return options;
+  const { emit } = options;
+  if (emit === 'll') throw new UsageError("'--emit=ll' is not an option of a program; call link() for IR");
+  return { ...options, emit };
 }

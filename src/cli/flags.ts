@@ -66,6 +66,18 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
       parse: word,
       isCommandOnly: true,
     },
+    {
+      syntax: '--emit <ll|ptx|cubin>',
+      help: 'ptx runs llc; cubin then runs ptxas (default: by the extension of -o, else ll)',
+      parse: oneOf('ll', 'ptx', 'cubin'),
+    },
+    {
+      syntax: '--out-dir <DIR>',
+      help: 'link each input on its own, to DIR/NAME.ll, .ptx or .cubin',
+      parse: word,
+      isCommandOnly: true,
+    },
+    { syntax: '--depfile <FILE>', help: 'list every file read, for Make', parse: word, isCommandOnly: true },
   ],
   'Float modes and target:': [
     { syntax: '--ftz <0|1>', help: "flush f32 denormals to zero (default: 0, or the module's flag)", parse: truth },
@@ -100,6 +112,20 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     { syntax: '--keep <NAME>', help: 'keep this symbol, and keep it external; repeatable', parse: repeated },
     { syntax: '--allow-undefined', help: 'make an unresolved __nv_* call a warning' },
     { syntax: '--strip-debug', help: 'remove debug information' },
+  ],
+  'PTX and cubins:': [
+    {
+      syntax: '--opt <0..3>',
+      help: "run LLVM's opt at this level before llc (default: 0, which does not run it)",
+      parse: (text: string): number => Number(oneOf('0', '1', '2', '3')(text)),
+    },
+    {
+      syntax: '--llc <FILE>',
+      help: 'the llc to run (default: one on PATH that can read the module and knows the architecture)',
+      parse: word,
+    },
+    { syntax: '--llc-arg <ARG>', help: 'a further argument for llc; repeatable', parse: repeated },
+    { syntax: '--ptxas <FILE>', help: 'the ptxas to run (default: the one on PATH)', parse: word },
   ],
   'Passes:': [
     { syntax: '--passes <A,B>', help: 'run just these; --passes= reads and prints', parse: commaList },

@@ -1,3 +1,5 @@
 import { runCommand } from './run.ts';
 
-process.exitCode = runCommand(process.argv.slice(2));
+runCommand(process.argv.slice(2)).then((status: number) => {
+  process.exitCode = status;
+});

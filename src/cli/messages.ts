@@ -1,4 +1,4 @@
-import { type Diagnostic, excerptOf, locationText } from '../diagnostics.ts';
+import { type Diagnostic, diagnostic, excerptOf, LinkError, locationText } from '../diagnostics.ts';
 
 const BOLD = '1';
 const COLOURS: Readonly<Record<Diagnostic['severity'] | 'caret', string>> = {
@@ -17,4 +17,10 @@ export function formatDiagnostic(entry: Diagnostic, useColour: boolean): string 
   if (excerpt === undefined) return head;
   const indent = excerpt.before.replace(/[^\t]/gu, ' ');
   return `${head}${excerpt.before}${excerpt.after}\n${indent}${paint(COLOURS.caret, '^')}\n`;
+}
+
+/** What to say of anything thrown. It is never a stack trace. */
+export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
+  if (error instanceof LinkError) return error.diagnostics;
+  return [diagnostic('error', `internal fault, please report it with the input: ${String(error)}`)];
 }

@@ -1,5 +1,6 @@
 import {
   closeSync,
+  existsSync,
   fchmodSync,
   fstatSync,
   openSync,
@@ -31,11 +32,20 @@ function writeAll(descriptor: number, chunks: readonly Uint8Array[]): void {
 }
 
 /** A reader that has closed the pipe wants no more, which is no error. */
+function untilPipeCloses(write: () => void): void {
+  try {
+    write();
+  } catch (error) {
+    // Where the parent is Node, the pipe is a socket.
+    if (errorCode(error) !== 'EPIPE' && errorCode(error) !== 'ECONNRESET') throw error;
+  }
+}
+
 export function writeStandardOutput(chunks: readonly Uint8Array[]): void {
   try {
-    writeAll(STANDARD_OUTPUT, chunks);
+    untilPipeCloses(() => writeAll(STANDARD_OUTPUT, chunks));
   } catch (error) {
-    if (errorCode(error) !== 'EPIPE') fail(`cannot write the output: ${reasonFor(error)}`);
+    fail(`cannot write the output: ${reasonFor(error)}`);
   }
 }
 
@@ -47,9 +57,10 @@ export function writeStandardError(text: string): void {
   }
 }
 
-export function standardErrorIsTerminal(): boolean {
+export function isTerminal(stream: 'stdout' | 'stderr'): boolean {
   try {
-    return fstatSync(STANDARD_ERROR).isCharacterDevice() && process.stderr.isTTY === true;
+    const descriptor = stream === 'stdout' ? STANDARD_OUTPUT : STANDARD_ERROR;
+    return fstatSync(descriptor).isCharacterDevice() && process[stream].isTTY === true;
   } catch {
     return false;
   }
@@ -65,23 +76,36 @@ function writeTo(path: string, flags: string, chunks: readonly Uint8Array[], mod
   }
 }
 
-/** Writes a file whole or not at all, by renaming a finished one over it. A device or pipe is written in place. */
-export function writeFileWhole(path: string, chunks: readonly Uint8Array[]): void {
-  let temporary: string | undefined;
+export interface OutputFile {
+  readonly path: string;
+  readonly chunks: readonly Uint8Array[];
+}
+
+/** Writes all of the files or none, by renaming finished ones into place. A device or pipe is written directly. */
+export function writeFilesWhole(files: readonly OutputFile[]): void {
+  const staged: { path: string; temporary: string; target: string }[] = [];
+  let current = '';
   try {
-    const older = statSync(path, { throwIfNoEntry: false });
-    if (older !== undefined && !older.isFile()) {
-      writeTo(path, 'w', chunks);
-      return;
+    for (const { path, chunks } of files) {
+      current = path;
+      const older = statSync(path, { throwIfNoEntry: false });
+      if (older !== undefined && !older.isFile()) {
+        untilPipeCloses(() => writeTo(path, 'w', chunks));
+        continue;
+      }
+      // A symbolic link stays a link.
+      const target = older === undefined ? path : realpathSync(path);
+      const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
+      const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${unique}.tmp`);
+      staged.push({ path, temporary, target });
+      writeTo(temporary, 'wx', chunks, older?.mode);
     }
-    // A symbolic link stays a link.
-    const target = older === undefined ? path : realpathSync(path);
-    const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
-    temporary = join(dirname(target), `.${basename(target).slice(0, 60)}.${unique}.tmp`);
-    writeTo(temporary, 'wx', chunks, older?.mode);
-    renameSync(temporary, target);
+    for (const { path, temporary, target } of staged) {
+      current = path;
+      renameSync(temporary, target);
+    }
   } catch (error) {
-    if (temporary !== undefined && errorCode(error) !== 'ENOTDIR') rmSync(temporary, { force: true });
-    if (errorCode(error) !== 'EPIPE') fail(`cannot write it: ${reasonFor(error)}`, wholeFile(path));
+    for (const { temporary } of staged) if (existsSync(temporary)) rmSync(temporary);
+    fail(`cannot write it: ${reasonFor(error)}`, wholeFile(current));
   }
 }

@@ -1,12 +1,13 @@
-import { type Diagnostic, diagnostic, LinkError, UsageError } from '../diagnostics.ts';
-import { type Input, readFileInput, readStandardInput } from '../input/files.ts';
-import { loadBuiltin } from '../lazy.ts';
-import { runLinkJob } from '../link-job.ts';
+import { UsageError } from '../diagnostics.ts';
+import { loadBatch, loadBuiltin, loadWorker } from '../lazy.ts';
 import { VERSION } from '../version.ts';
 import { type Arguments, helpText, parseArguments } from './arguments.ts';
+import { type Channels, STANDARD_CHANNELS, show } from './channels.ts';
+import { depfileText } from './depfile.ts';
 import { listFunctions } from './listing.ts';
-import { formatDiagnostic } from './messages.ts';
-import { standardErrorIsTerminal, writeFileWhole, writeStandardError, writeStandardOutput } from './output.ts';
+import { diagnosticsOf } from './messages.ts';
+import { isTerminal, type OutputFile, writeFilesWhole } from './output.ts';
+import { formatOf, makeProduct, refuseOverwriting } from './product.ts';
 
 const enum Status {
   Done = 0,
@@ -14,20 +15,26 @@ const enum Status {
   BadUsage = 2,
 }
 
-function show(diagnostics: readonly Diagnostic[]): void {
-  if (diagnostics.length === 0) return;
-  const useColour = standardErrorIsTerminal() && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-  writeStandardError(diagnostics.map((entry: Diagnostic) => formatDiagnostic(entry, useColour)).join(''));
-}
+/** Bazel adds it to the arguments of a worker. */
+const WORKER_FLAG = '--persistent_worker';
 
 /** Runs the command, and gives its exit status. */
-export function runCommand(words: readonly string[]): number {
+export function runCommand(words: readonly string[]): Promise<number> {
+  if (!words.includes(WORKER_FLAG)) return runOnce(words, STANDARD_CHANNELS);
+  const common = words.filter((word: string) => word !== WORKER_FLAG);
+  return statusOf(() => loadWorker().serveRequests(common, runOnce), STANDARD_CHANNELS);
+}
+
+function runOnce(words: readonly string[], channels: Channels): Promise<number> {
+  return statusOf(() => execute(parseArguments(words), channels), channels);
+}
+
+async function statusOf(work: () => Promise<void>, channels: Channels): Promise<number> {
   try {
-    execute(parseArguments(words));
+    await work();
     return Status.Done;
   } catch (error) {
-    if (error instanceof LinkError) show(error.diagnostics);
-    else show([diagnostic('error', `internal fault, please report it with the input: ${String(error)}`)]);
+    show(diagnosticsOf(error), channels);
     return error instanceof UsageError ? Status.BadUsage : Status.Failed;
   }
 }
@@ -39,27 +46,27 @@ function informationFor({ command, options }: Arguments): string | undefined {
   return command.dumpLibdevice ? loadBuiltin().dumpBuiltins() : undefined;
 }
 
-function readInputs(paths: readonly string[]): Input[] {
-  if (paths.length === 0) throw new UsageError("no input; name a file, or '-' for standard input (see --help)");
-  if (paths.indexOf('-') !== paths.lastIndexOf('-')) throw new UsageError('standard input can be read only once');
-  return paths.map((path: string) => (path === '-' ? readStandardInput() : readFileInput(path)));
-}
-
-function execute(parsed: Arguments): void {
-  const { output = '-' } = parsed.command;
-  const write = (chunks: readonly Buffer[]): void =>
-    output === '-' ? writeStandardOutput(chunks) : writeFileWhole(output, chunks);
+async function execute(parsed: Arguments, channels: Channels): Promise<void> {
+  const { inputs } = parsed;
+  const { output: named = '-', outDir, depfile } = parsed.command;
+  // Where that is a file, replacing it would cut it off from the descriptor.
+  const output = named === '/dev/stdout' ? '-' : named;
+  const write = (chunks: readonly Buffer[], ...more: OutputFile[]): void =>
+    output === '-' ? channels.writeOutput(chunks) : writeFilesWhole([...more, { path: output, chunks }]);
   const information = informationFor(parsed);
-  if (information !== undefined) {
-    write([Buffer.from(information)]);
-    return;
+  if (information !== undefined) return write([Buffer.from(information)]);
+
+  if (inputs.length === 0) throw new UsageError("no input; name a file, or '-' for standard input (see --help)");
+  if (outDir !== undefined) return loadBatch().runBatch(parsed, outDir, channels);
+  if (inputs.indexOf('-') !== inputs.lastIndexOf('-')) throw new UsageError('standard input can be read only once');
+  if (output === '-' && depfile !== undefined) throw new UsageError('--depfile needs a target: give -o or --out-dir');
+  if (output === '-' && formatOf(parsed) === 'cubin' && isTerminal('stdout')) {
+    throw new UsageError('a cubin is not text for a terminal; give -o');
   }
-  const linked = runLinkJob({
-    modules: readInputs(parsed.inputs),
-    libraries: [],
-    options: parsed.options,
-    plugins: [],
-  });
-  show(linked.diagnostics);
-  write(linked.chunks);
+  const { chunks, diagnostics, others } = await makeProduct(inputs, parsed, channels);
+  show(diagnostics, channels);
+  if (output !== '-') refuseOverwriting([...inputs, ...others], [output], depfile);
+  if (depfile === undefined) return write(chunks);
+  const rule = { target: output, inputs: inputs.filter((path: string) => path !== '-'), others };
+  write(chunks, { path: depfile, chunks: [Buffer.from(depfileText([rule]))] });
 }

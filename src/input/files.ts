@@ -40,7 +40,7 @@ export function waitForDescriptor(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
 }
 
-function readSome(descriptor: number, buffer: Buffer, offset: number): number {
+export function readSome(descriptor: number, buffer: Buffer, offset: number): number {
   for (;;) {
     try {
       return readSync(descriptor, buffer, offset, buffer.length - offset, null);

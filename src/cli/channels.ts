@@ -1,0 +1,26 @@
+import type { Diagnostic } from '../diagnostics.ts';
+import { type Input, readStandardInput } from '../input/files.ts';
+import { formatDiagnostic } from './messages.ts';
+import { isTerminal, writeStandardError, writeStandardOutput } from './output.ts';
+
+/** The command's three streams. A Bazel worker has its own, because the real ones carry its protocol. */
+export interface Channels {
+  readInput(): Input;
+  writeOutput(chunks: readonly Uint8Array[]): void;
+  writeMessages(text: string): void;
+  /** Messages go to a terminal that understands escape sequences. */
+  isInteractive(): boolean;
+}
+
+export const STANDARD_CHANNELS: Channels = {
+  readInput: readStandardInput,
+  writeOutput: writeStandardOutput,
+  writeMessages: writeStandardError,
+  isInteractive: (): boolean => isTerminal('stderr') && process.env.TERM !== 'dumb',
+};
+
+export function show(diagnostics: readonly Diagnostic[], channels: Channels): void {
+  if (diagnostics.length === 0) return;
+  const useColour = channels.isInteractive() && !process.env.NO_COLOR;
+  channels.writeMessages(diagnostics.map((entry: Diagnostic) => formatDiagnostic(entry, useColour)).join(''));
+}

@@ -1,0 +1,68 @@
+/** Makes one output from its inputs: what a single run and each item of `--out-dir` have in common. */
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type Diagnostic, UsageError } from '../diagnostics.ts';
+import { readFileInput } from '../input/files.ts';
+import { loadToolchain } from '../lazy.ts';
+import { runLinkJob } from '../link-job.ts';
+import type { Arguments } from './arguments.ts';
+import type { Channels } from './channels.ts';
+
+export type Format = 'll' | 'ptx' | 'cubin';
+
+export interface Product {
+  readonly chunks: readonly Buffer[];
+  readonly diagnostics: readonly Diagnostic[];
+  /** The files that were read, besides the inputs. */
+  readonly others: readonly string[];
+}
+
+export function formatOf({ command, options }: Arguments): Format {
+  const extension = /\.(ptx|cubin)$/i.exec(command.output ?? '')?.[1].toLowerCase();
+  return options.emit ?? (extension === 'ptx' || extension === 'cubin' ? extension : 'll');
+}
+
+/** The files that the options name. */
+export function namedFiles({ options, argumentFiles }: Arguments): string[] {
+  const plugins = options.plugin?.filter((plugin: unknown) => typeof plugin === 'string') ?? [];
+  return [...(options.library ?? []), ...plugins, ...argumentFiles];
+}
+
+export async function makeProduct(inputs: readonly string[], parsed: Arguments, channels: Channels): Promise<Product> {
+  const emit = formatOf(parsed);
+  const options = { ...parsed.options, emit: emit === 'll' ? undefined : emit };
+  const modules = inputs.map((path: string) => (path === '-' ? channels.readInput() : readFileInput(path)));
+  const linked = runLinkJob({ modules, libraries: [], options, plugins: [] });
+  const others = [...linked.filesRead, ...namedFiles(parsed)];
+  if (emit === 'll') return { chunks: linked.chunks, diagnostics: linked.diagnostics, others };
+  const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, options);
+  return { chunks: [cubin ?? ptx], diagnostics, others };
+}
+
+/** The same for all names of one existing file. Devices, pipes and missing files have none. */
+function identityOf(path: string): string | undefined {
+  try {
+    const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Refuses to write over a file that is read, or to write an output and the depfile to one place. */
+export function refuseOverwriting(
+  read: readonly string[],
+  outputs: readonly string[],
+  depfile: string | undefined,
+): void {
+  const written = new Map<string | undefined, string>();
+  for (const path of depfile === undefined ? outputs : [...outputs, depfile]) written.set(identityOf(path), path);
+  written.delete(undefined);
+  for (const path of written.size === 0 ? [] : read) {
+    const clash = written.get(path === '-' ? undefined : identityOf(path));
+    if (clash !== undefined) throw new UsageError(`the output '${clash}' would overwrite the input '${path}'`);
+  }
+  if (depfile !== undefined && outputs.some((path: string) => resolve(path) === resolve(depfile))) {
+    throw new UsageError(`'${depfile}' cannot be both an output and the --depfile`);
+  }
+}
