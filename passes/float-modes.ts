@@ -60,7 +60,7 @@ function forEachMatch(
     for (const instruction of block.instructions) if (test(instruction)) visit(instruction);
 }
 
-function withoutFlags(flags: string, dropped: readonly string[]): string {
+export function withoutFlags(flags: string, dropped: readonly string[]): string {
   const words = flags.replace('fast', FAST_SPELLED_OUT).split(' ');
   return words.filter((word: string) => !dropped.includes(word)).join(' ');
 }

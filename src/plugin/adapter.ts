@@ -1,0 +1,90 @@
+/** Makes a pass of a plugin: it checks the plugin's shape, shows it the IR through a session, and names it if it fails. */
+import { type Pass, type PassContext, placeOf } from '../../passes/pass.ts';
+import { type Diagnostic, diagnostic, fail, LinkError, wholeFile } from '../diagnostics.ts';
+import type { Module } from '../ir/module.ts';
+import { readable } from '../ir/names.ts';
+import type { Place } from '../ir/source.ts';
+import type { Settings } from '../settings.ts';
+import type { IrValue, Plugin, PluginContext, PluginOptions } from './api.ts';
+import { isLocal } from './editor.ts';
+import { ModuleView } from './globals.ts';
+import { checkText, described } from './misuse.ts';
+import { Session } from './session.ts';
+import { thrownAt } from './thrown.ts';
+
+function shapeFault(given: unknown): string | undefined {
+  if (typeof given !== 'object' || given === null || Array.isArray(given)) {
+    return `a plugin is an object with a name and a run function, not ${described(given)}`;
+  }
+  const { name, run, before, after }: Partial<Plugin> = given;
+  if (typeof name !== 'string' || !/^[^\s,]+$/.test(name)) {
+    return `a plugin's name must be a string without commas or spaces, not ${described(name)}`;
+  }
+  if (typeof run !== 'function') return `plugin '${name}' has no run function`;
+  const place = [before, after].find((other: unknown) => other !== undefined && typeof other !== 'string');
+  if (place === undefined) return undefined;
+  return `plugin '${name}' must give before and after as the name of a pass, not ${described(place)}`;
+}
+
+/** `file` is where the plugin was loaded from, if it was. */
+export function passOf(given: unknown, file?: string): Pass {
+  const fault = shapeFault(given);
+  if (fault !== undefined) fail(fault, file === undefined ? undefined : wholeFile(file));
+  const plugin = given as Plugin;
+  const { name, before, after } = plugin;
+  const run = (module: Module, context: PassContext): void => {
+    const session = new Session(module);
+    try {
+      refusePromise(plugin.run(Object.freeze(new ModuleView(session)), contextOf(name, session, context)));
+      session.editor.commit();
+    } catch (error) {
+      throw new LinkError([thrownAt(`plugin '${name}' failed`, error, file)]);
+    } finally {
+      session.close();
+    }
+  };
+  return { name, before, after, isPlugin: true, run };
+}
+
+function refusePromise(result: unknown): void {
+  if (typeof result !== 'object' || result === null) return;
+  if (Symbol.toStringTag in result && String(result[Symbol.toStringTag]).endsWith('Generator')) {
+    throw new TypeError('its run function is a generator, but must do its work before it returns');
+  }
+  if (!('then' in result)) return;
+  // The rest of the function finds its session closed, and that must not end the process.
+  Promise.resolve(result).catch((): void => {});
+  throw new TypeError('its run function returned a promise, but must be synchronous');
+}
+
+function optionsOf(settings: Settings): PluginOptions {
+  const { ftz, precDiv, precSqrt, fma, useFastMath, inline, internalize, allowUndefined, stripDebug } = settings;
+  const values = [...settings.reflect].map(([key, value]: [string, number]) => [readable(key), value]);
+  return Object.freeze({
+    ...{ ftz, precDiv, precSqrt, fma, useFastMath, inline, internalize, allowUndefined, stripDebug },
+    arch: settings.arch.name,
+    reflect: Object.freeze(Object.fromEntries(values)),
+    keep: Object.freeze(settings.keep.map(readable)),
+  });
+}
+
+function contextOf(name: string, session: Session, { options, report }: PassContext): PluginContext {
+  const reporter =
+    (severity: Diagnostic['severity']) =>
+    (message: string, at?: IrValue): void =>
+      report(diagnostic(severity, `${checkText(message, 'a message')} [${name}]`, placeFor(session, at)));
+  return Object.freeze({
+    options: optionsOf(options),
+    error: reporter('error'),
+    warning: reporter('warning'),
+    note: reporter('note'),
+  });
+}
+
+function placeFor(session: Session, at: IrValue | undefined): Place | undefined {
+  const { editor } = session;
+  const value = at === undefined ? undefined : session.unwrap(at);
+  if (value === undefined || !isLocal(value)) return value?.kind === 'global' ? value : undefined;
+  const { fn } = editor.ownerOf(value);
+  return value.kind === 'instruction' ? placeOf(fn, value) : fn.symbol;
+}

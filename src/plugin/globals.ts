@@ -1,0 +1,233 @@
+/** The module, functions and globals that a plugin sees. */
+import { showName } from '../diagnostics.ts';
+import { type Alias, type IrFunction as Func, Global, Variable } from '../ir/globals.ts';
+import { readable, toByteString } from '../ir/names.ts';
+import { sameType } from '../ir/types.ts';
+import type { Block } from '../ir/values.ts';
+import type {
+  IrArgument,
+  IrBlock,
+  IrConstant,
+  IrConstantValue,
+  IrFunction,
+  IrGlobal,
+  IrInstruction,
+  IrModule,
+  IrSymbol,
+  IrType,
+  IrValue,
+} from './api.ts';
+import { attributeRecord, withFunctionAttribute, withoutFunctionAttribute } from './attributes.ts';
+import type { Body } from './body.ts';
+import { makeConstant } from './constants.ts';
+import { UsableView, visibleInstructions } from './locals.ts';
+import { checkIndex, checkText, misuse, newName } from './misuse.ts';
+import type { Session } from './session.ts';
+
+function freeName(session: Session, given: string): string {
+  const name = newName(given);
+  return session.editor.module.global(name) === undefined ? name : misuse(`the name ${showName(name)} is taken`);
+}
+
+abstract class SymbolView extends UsableView implements IrSymbol {
+  readonly #session: Session;
+  readonly #global: Global;
+
+  constructor(session: Session, global: Global) {
+    super(session, global);
+    this.#session = session;
+    this.#global = global;
+  }
+
+  get linkage(): string {
+    return this.#global.linkage;
+  }
+
+  get isDeclaration(): boolean {
+    return this.#session.editor.isDeclaration(this.#global);
+  }
+
+  get origin(): IrSymbol['origin'] {
+    return this.#global.origin;
+  }
+
+  rename(name: string): void {
+    const { editor } = this.#session;
+    if (name !== this.name) editor.module.rename(editor.checkPresent(this.#global), freeName(this.#session, name));
+  }
+
+  makeInternal(): void {
+    if (this.isDeclaration) misuse(`'${this.name}' is only declared, so it cannot be internal`);
+    this.#global.makeInternal();
+  }
+
+  remove(): void {
+    this.#session.editor.removeGlobal(this.#global);
+  }
+}
+
+export class GlobalView extends SymbolView implements IrGlobal {
+  readonly kind: IrGlobal['kind'];
+  readonly valueType: IrType;
+  readonly isConstant: boolean;
+  readonly #session: Session;
+  readonly #entity: Variable | Alias;
+
+  constructor(session: Session, global: Global, entity: Variable | Alias) {
+    super(session, global);
+    this.#session = session;
+    this.#entity = entity;
+    this.kind = entity.kind;
+    this.valueType = session.types.view(entity.valueType);
+    this.isConstant = entity.kind === 'variable' && entity.isConstant;
+  }
+
+  get initializer(): IrValue | undefined {
+    return this.#entity.operand && this.#session.view(this.#entity.operand);
+  }
+}
+
+export class FunctionView extends SymbolView implements IrFunction {
+  readonly kind = 'function';
+  readonly #session: Session;
+  readonly #fn: Func;
+
+  constructor(session: Session, fn: Func) {
+    super(session, fn.symbol);
+    this.#session = session;
+    this.#fn = fn;
+  }
+
+  get #body(): Body {
+    return this.#session.editor.bodyOf(this.#fn);
+  }
+
+  get signature(): IrType {
+    return this.#session.types.view(this.#fn.valueType);
+  }
+
+  get parameters(): readonly IrArgument[] {
+    return this.#session.views(this.#body.fn.parameters);
+  }
+
+  get isKernel(): boolean {
+    return this.#session.kernels.has(this.#fn.symbol);
+  }
+
+  get blocks(): readonly IrBlock[] {
+    return this.#session.snapshot(this, 'blocks', () => this.#session.views(this.#body.blocks()));
+  }
+
+  get instructions(): readonly IrInstruction[] {
+    const body = this.#body;
+    return this.#session.snapshot(this, 'instructions', () =>
+      this.#session.views(body.blocks().flatMap((block: Block) => visibleInstructions(body, block))),
+    );
+  }
+
+  get attributes(): Readonly<Record<string, string>> {
+    return attributeRecord(this.#fn.attributes);
+  }
+
+  setAttribute(name: string, value?: string): void {
+    this.#session.editor.checkPresent(this.#fn.symbol);
+    this.#fn.attributes = withFunctionAttribute(this.#fn.attributes, name, value);
+  }
+
+  removeAttribute(name: string): void {
+    this.#session.editor.checkPresent(this.#fn.symbol);
+    this.#fn.attributes = withoutFunctionAttribute(this.#fn.attributes, name);
+  }
+
+  addBlock(): IrBlock {
+    const { symbol } = this.#fn;
+    if (symbol.name.startsWith('llvm.')) misuse(`the intrinsic ${showName(symbol.name)} cannot have a body`);
+    if (this.isDeclaration) {
+      // What a declaration may have and a definition may not.
+      symbol.attachments = [];
+      if (symbol.linkage === 'extern_weak') symbol.linkage = 'weak';
+    }
+    return this.#session.view(this.#session.editor.addBlock(this.#body));
+  }
+}
+
+export class ModuleView implements IrModule {
+  readonly triple: string | undefined;
+  readonly #session: Session;
+
+  constructor(session: Session) {
+    const { triple } = session.editor.module;
+    this.#session = session;
+    this.triple = triple && readable(triple);
+  }
+
+  #symbols<T extends IrFunction | IrGlobal>(list: string, accept: (symbol: IrValue) => symbol is T): readonly T[] {
+    const session = this.#session;
+    return session.snapshot(this, list, () => Object.freeze(session.views(session.editor.globals()).filter(accept)));
+  }
+
+  #named(name: string): IrValue | undefined {
+    const global = this.#session.editor.module.global(toByteString(checkText(name, 'a name')));
+    return global && this.#session.view(global);
+  }
+
+  get functions(): readonly IrFunction[] {
+    return this.#symbols('functions', (symbol: IrValue) => symbol instanceof FunctionView);
+  }
+
+  get kernels(): readonly IrFunction[] {
+    return Object.freeze(this.functions.filter(({ isKernel }: IrFunction) => isKernel));
+  }
+
+  get globals(): readonly IrGlobal[] {
+    return this.#symbols('globals', (symbol: IrValue) => symbol instanceof GlobalView);
+  }
+
+  getFunction(name: string): IrFunction | undefined {
+    const symbol = this.#named(name);
+    return symbol instanceof FunctionView ? symbol : undefined;
+  }
+
+  getGlobal(name: string): IrGlobal | undefined {
+    const symbol = this.#named(name);
+    return symbol instanceof GlobalView ? symbol : undefined;
+  }
+
+  declareFunction(name: string, signature: IrType | string): IrFunction {
+    const { editor, types } = this.#session;
+    const type = types.typeOf(signature);
+    if (type.kind !== 'function') misuse(`a signature is such as 'float (float, i32)', not ${showName(type.text)}`);
+    const isNew = this.#named(name) === undefined;
+    const global = editor.module.declare(newName(name), type);
+    const fn = global.asFunction;
+    if (fn === undefined || !sameType(fn.valueType, type)) {
+      const found = showName(global.entity?.valueType.text ?? '');
+      misuse(`${showName(global.name)} already has type ${found}, not ${showName(type.text)}`);
+    }
+    if (isNew) editor.addGlobal(global);
+    return this.#session.functionView(fn);
+  }
+
+  addVariable(name: string, initializer: IrValue, options: Parameters<IrModule['addVariable']>[2] = {}): IrGlobal {
+    const session = this.#session;
+    const { editor, types } = session;
+    const value = session.unwrap(initializer);
+    editor.checkUsable(value, undefined);
+    const variable = new Variable(types.sizedTypeOf(initializer.type), value);
+    variable.isConstant = options.isConstant === true;
+    const addressSpace = checkIndex(options.addressSpace ?? 0, 2 ** 24, 'an address space');
+    const global = new Global(freeName(session, name), editor.module.pointerTo(value.type, addressSpace));
+    global.entity = variable;
+    editor.module.add(global);
+    editor.addGlobal(global);
+    return session.view(global) as IrGlobal;
+  }
+
+  type(text: string): IrType {
+    return this.#session.types.view(this.#session.types.typeOf(text));
+  }
+
+  constant(type: IrType | string, value: IrConstantValue): IrConstant {
+    return this.#session.view(makeConstant(this.#session.types.sizedTypeOf(type), value, this.#session));
+  }
+}

@@ -1,0 +1,236 @@
+/** The instructions, blocks and arguments that a plugin sees. */
+import { isDebugInstruction } from '../../passes/strip-debug.ts';
+import { stripConstantCasts } from '../ir/constants.ts';
+import type { Global } from '../ir/globals.ts';
+import { asNode, findAttachment } from '../ir/metadata.ts';
+import { readable, unquote, unspell } from '../ir/names.ts';
+import { Op } from '../ir/opcodes.ts';
+import { indicesOf } from '../ir/typing.ts';
+import type { Argument, Block, Instruction, Value } from '../ir/values.ts';
+import type { IrArgument, IrBlock, IrBuilder, IrFunction, IrInstruction, IrType, IrUsable, IrValue } from './api.ts';
+import { attributeRecord } from './attributes.ts';
+import type { Body } from './body.ts';
+import { BuilderView } from './builder.ts';
+import { checkSameType, type Local } from './editor.ts';
+import { flagsWith, splitFlags } from './flags.ts';
+import { checkIndex, misuse } from './misuse.ts';
+import type { Session } from './session.ts';
+import type { User } from './uses.ts';
+
+export abstract class UsableView implements IrUsable {
+  abstract readonly kind: IrValue['kind'];
+  readonly #session: Session;
+  readonly #value: Local | Global;
+
+  constructor(session: Session, value: Local | Global) {
+    this.#session = session;
+    this.#value = value;
+  }
+
+  get name(): string {
+    const value = this.#value;
+    return readable(value.kind === 'global' ? this.#session.editor.nameOf(value) : unspell(value.name));
+  }
+
+  get type(): IrType {
+    return this.#session.types.view(this.#value.type);
+  }
+
+  get users(): readonly IrInstruction[] {
+    const users = this.#session.editor.usersOf(this.#value);
+    return this.#session.views(users.filter((user: User) => user.kind === 'instruction'));
+  }
+
+  replaceUsesWith(value: IrValue): void {
+    this.#session.editor.replaceUses(this.#value, this.#session.unwrap(value));
+  }
+
+  /** `console.error` would show nothing of an object that has only accessors. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    const value = this.#value;
+    return `<${[value.kind === 'instruction' ? value.opcode.name : this.kind, this.name].join(' ').trim()}>`;
+  }
+}
+
+abstract class LocalView extends UsableView {
+  readonly #session: Session;
+  readonly #local: Local;
+
+  constructor(session: Session, local: Local) {
+    super(session, local);
+    this.#session = session;
+    this.#local = local;
+  }
+
+  get function(): IrFunction {
+    return this.#session.functionView(this.#session.editor.ownerOf(this.#local).fn);
+  }
+}
+
+export class ArgumentView extends LocalView implements IrArgument {
+  readonly kind = 'argument';
+  readonly attributes: Readonly<Record<string, string>>;
+
+  constructor(session: Session, argument: Argument) {
+    super(session, argument);
+    this.attributes = attributeRecord(argument.attributes);
+  }
+}
+
+export function visibleInstructions(body: Body, block: Block): Instruction[] {
+  return body.instructionsIn(block).filter((instruction: Instruction) => !isDebugInstruction(instruction));
+}
+
+export class BlockView extends LocalView implements IrBlock {
+  readonly kind = 'block';
+  readonly #session: Session;
+  readonly #block: Block;
+
+  constructor(session: Session, block: Block) {
+    super(session, block);
+    this.#session = session;
+    this.#block = block;
+  }
+
+  get #body(): Body {
+    return this.#session.editor.ownerOf(this.#block);
+  }
+
+  get instructions(): readonly IrInstruction[] {
+    const session = this.#session;
+    return session.snapshot(this, 'instructions', () => session.views(visibleInstructions(this.#body, this.#block)));
+  }
+
+  get terminator(): IrInstruction | undefined {
+    const terminator = this.#body.terminatorOf(this.#block);
+    return terminator && this.#session.view(terminator);
+  }
+
+  get successors(): readonly IrBlock[] {
+    const operands = new Set(this.#body.terminatorOf(this.#block)?.operands);
+    return this.#session.views([...operands].filter((operand: Value) => operand.kind === 'block'));
+  }
+
+  get predecessors(): readonly IrBlock[] {
+    const branches = this.users.filter(({ opcode }: IrInstruction) => opcode !== Op.phi.name);
+    return Object.freeze(branches.map(({ block }: IrInstruction) => block));
+  }
+
+  append(): IrBuilder {
+    if (this.terminator !== undefined) misuse('the block has a terminator; remove it, or use terminator.before()');
+    const { end } = this.#body.endsOf(this.#block);
+    return new BuilderView(this.#session, this.#body, end, end.previous?.instruction);
+  }
+}
+
+export class InstructionView extends LocalView implements IrInstruction {
+  readonly kind = 'instruction';
+  readonly #session: Session;
+  readonly #instruction: Instruction;
+
+  constructor(session: Session, instruction: Instruction) {
+    super(session, instruction);
+    this.#session = session;
+    this.#instruction = instruction;
+  }
+
+  get #body(): Body {
+    return this.#session.editor.ownerOf(this.#instruction);
+  }
+
+  get opcode(): string {
+    return this.#instruction.opcode.name;
+  }
+
+  get operands(): readonly IrValue[] {
+    return this.#session.views(this.#instruction.operands);
+  }
+
+  get block(): IrBlock {
+    return this.#session.view(this.#body.linkOf(this.#instruction).run.block);
+  }
+
+  get flags(): readonly string[] {
+    return Object.freeze(splitFlags(this.#instruction).words);
+  }
+
+  get predicate(): string | undefined {
+    return splitFlags(this.#instruction).predicate;
+  }
+
+  get callee(): IrFunction | undefined {
+    const { call, operands } = this.#instruction;
+    const callee = call && stripConstantCasts(operands[0]);
+    const fn = callee?.kind === 'global' ? callee.asFunction : undefined;
+    return fn && this.#session.functionView(fn);
+  }
+
+  get arguments(): readonly IrValue[] {
+    const { call, operands } = this.#instruction;
+    return this.#session.views(operands.slice(1, 1 + (call?.argumentAttributes.length ?? 0)));
+  }
+
+  get elementType(): IrType | undefined {
+    const { elementType } = this.#instruction;
+    return elementType && this.#session.types.view(elementType);
+  }
+
+  get indices(): readonly number[] {
+    const { opcode, suffix } = this.#instruction;
+    return Object.freeze(opcode === Op.extractvalue || opcode === Op.insertvalue ? indicesOf(suffix) : []);
+  }
+
+  get sourceLocation(): IrInstruction['sourceLocation'] {
+    const location = findAttachment(this.#instruction.attachments, 'dbg');
+    const file = asNode(asNode(location?.field('scope'))?.field('file'))?.field('filename');
+    const [line, column] = ['line', 'column'].map((key: string) => Number(location?.field(key) ?? 0));
+    return typeof file === 'string' && line > 0 ? { file: readable(unquote(file)), line, column } : undefined;
+  }
+
+  setOperand(index: number, value: IrValue): void {
+    const { operands } = this.#instruction;
+    const operand = this.#session.unwrap(value);
+    checkSameType(operands[checkIndex(index, operands.length, "an operand's index")], operand);
+    this.#session.editor.setOperand(this.#instruction, index, operand);
+  }
+
+  setFlag(flag: string, isSet: boolean = true): void {
+    this.#session.editor.changing(this.#instruction);
+    this.#instruction.flags = flagsWith(this.#instruction, flag, isSet);
+  }
+
+  addIncoming(value: IrValue, block: IrBlock): void {
+    const [incoming, from] = [this.#session.unwrap(value), this.#session.unwrap(block)];
+    if (this.#instruction.opcode !== Op.phi || from.kind !== 'block')
+      misuse('addIncoming gives a phi a value and a block');
+    checkSameType(this.#instruction, incoming);
+    this.#session.editor.addOperands(this.#instruction, incoming, from);
+  }
+
+  before(): IrBuilder {
+    return new BuilderView(this.#session, this.#body, this.#body.linkOf(this.#instruction), this.#instruction);
+  }
+
+  after(): IrBuilder {
+    if (this.#instruction.opcode.isTerminator) misuse(`nothing can follow ${this.opcode}, which ends its block`);
+    let link = this.#body.linkOf(this.#instruction);
+    do link = link.next ?? link;
+    while (link.instruction?.opcode === Op.phi);
+    return new BuilderView(this.#session, this.#body, link, this.#instruction);
+  }
+
+  splitBlock(): IrBlock {
+    if (this.#instruction.opcode === Op.phi) misuse('a block cannot be split at a phi');
+    return this.#session.view(this.#session.editor.splitBlock(this.#instruction));
+  }
+
+  replaceWith(value: IrValue): void {
+    if (value === this) return;
+    this.replaceUsesWith(value);
+    this.remove();
+  }
+
+  remove(): void {
+    this.#session.editor.removeInstruction(this.#instruction);
+  }
+}
