@@ -1,5 +1,5 @@
 import type { IrFunction } from '../ir/globals.ts';
-import { NO_ATTACHMENTS } from '../ir/metadata.ts';
+import { type Attachments, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { spell } from '../ir/names.ts';
 import { Block, type Instruction } from '../ir/values.ts';
 import { Entry } from './bitstream.ts';
@@ -36,11 +36,12 @@ export function readBody(r: Reader, fn: IrFunction, start: number): Block[] {
   // The list that holds the latest instruction.
   let current: Instruction[] = [];
   let location = NO_ATTACHMENTS;
+  const locations = new Map<string, Attachments>();
   for (let code = r.next(); code !== Entry.End; code = r.next()) {
     o.at = 0;
     if (code === Entry.Block) readInnerBlock(o, fn, instructions);
     else if (code === Code.Location || code === Code.LocationAgain) {
-      if (code === Code.Location) location = [{ name: 'dbg', node: readLocation(r) }];
+      if (code === Code.Location) location = sharedLocation(r, locations);
       latest(r, current).attachments = location;
     } else if (code === Code.Bundle) readBundle(o);
     else if (code < Code.BlockAddressUsers || code > Code.DebugDeclareValue) {
@@ -60,6 +61,18 @@ export function readBody(r: Reader, fn: IrFunction, start: number): Block[] {
   if (r.valueShells.size > 0) r.damaged('a value is used but not defined');
   checkNodesDefined(r);
   return blocks.slice();
+}
+
+/** Bitcode repeats a location wherever it is used; text defines it once. */
+function sharedLocation(r: Reader, known: Map<string, Attachments>): Attachments {
+  let key = '';
+  for (let i = 0; i < r.length; i++) key += `${r.unsignedText(i)},`;
+  let location = known.get(key);
+  if (location === undefined) {
+    location = [{ name: 'dbg', node: readLocation(r) }];
+    known.set(key, location);
+  }
+  return location;
 }
 
 function latest(r: Reader, instructions: readonly Instruction[]): Instruction {

@@ -1,51 +1,16 @@
 /** The way round bitcode that the native reader does not know. Load it only then, because execa is slow to load. */
-import { readdirSync } from 'node:fs';
-import { delimiter, isAbsolute, join } from 'node:path';
 import { execaSync } from 'execa';
 import { fail, wholeFile } from '../diagnostics.ts';
+import { installedTools, type LlvmTool, majorOf } from '../toolchain/find.ts';
 import { majorVersionOf, type UnsupportedBitcode } from './unsupported.ts';
 
-interface Disassembler {
-  readonly path: string;
-  readonly major: number;
-}
-
-const TOOL_NAME = /^llvm-dis(?:-(\d+)(?:\.\d+)?)?(?:\.exe)?$/;
 const LARGEST_TEXT_BYTES = 2 ** 28;
-
-function filesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch {
-    return [];
-  }
-}
-
-function askVersion(path: string): number {
-  const { stdout } = execaSync(path, ['--version'], { reject: false, stdin: 'ignore' });
-  return Number(/LLVM version (\d+)/.exec(stdout ?? '')?.[1]);
-}
-
-/** Every `llvm-dis` on the PATH, oldest first. */
-function findDisassemblers(): Disassembler[] {
-  const found: Disassembler[] = [];
-  for (const folder of new Set((process.env.PATH ?? '').split(delimiter).filter(isAbsolute))) {
-    for (const file of filesIn(folder)) {
-      const match = TOOL_NAME.exec(file);
-      const path = join(folder, file);
-      if (match !== null) found.push({ path, major: match[1] === undefined ? askVersion(path) : Number(match[1]) });
-    }
-  }
-  return found
-    .filter(({ major }: Disassembler) => major > 0)
-    .sort((a: Disassembler, b: Disassembler) => a.major - b.major);
-}
 
 /** The text of `bytes`, from the oldest `llvm-dis` that can read them, so that typed pointers stay typed if they can. */
 export function disassemble(name: string, bytes: Buffer, { reason, producer }: UnsupportedBitcode): Buffer {
   const wanted = majorVersionOf(producer);
-  const tools = findDisassemblers();
-  const tool = wanted === undefined ? tools.at(-1) : tools.find(({ major }: Disassembler) => major >= wanted);
+  const tools = [...installedTools('llvm-dis')].sort((a: LlvmTool, b: LlvmTool) => majorOf(a) - majorOf(b));
+  const tool = wanted === undefined ? tools.at(-1) : tools.find((candidate: LlvmTool) => majorOf(candidate) >= wanted);
   const problem = `this bitcode${producer === '' ? '' : `, from ${producer},`} has ${reason}, which nvvm-link cannot read`;
   if (tool === undefined) {
     const needed = wanted === undefined ? 'llvm-dis' : `llvm-dis of LLVM ${wanted} or newer`;

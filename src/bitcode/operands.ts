@@ -68,7 +68,7 @@ export class Operands {
 
   /** What a pointer points to, for the records of old releases that do not say. */
   pointee(pointer: Value): Type {
-    return pointer.type.element ?? this.r.unsupported('a memory access without a type, where pointers are opaque');
+    return pointer.type.element ?? this.r.damaged('a typed pointer is expected');
   }
 
   /** Makes the instruction, out of the shell that earlier uses hold if there is one. */

@@ -2,6 +2,8 @@
 import { fail, wholeFile } from '../diagnostics.ts';
 import type { Module } from '../ir/module.ts';
 import { quote } from '../ir/names.ts';
+import { parseModule } from '../text/parser.ts';
+import { printModule } from '../text/printer.ts';
 import { readAttributeLists, readAttributeSets } from './attributes.ts';
 import { Entry } from './bitstream.ts';
 import { readBody } from './body.ts';
@@ -48,9 +50,20 @@ export function readBitcode(name: string, bytes: Buffer, options: BitcodeOptions
     else r.unsupported(`block ${r.blockId} outside the module`);
   }
   if (moduleStart < 0) r.damaged('it holds no module; the file may be cut short');
+  if (r.producer === '' && options.opaquePointers === true) return throughText(name, bytes, options);
   r.seek(moduleStart);
   readModule(r);
   return r.module;
+}
+
+/** Before LLVM 3.8, loads and calls may leave their types to their pointers, so these must be read as typed first. */
+function throughText(name: string, bytes: Buffer, options: BitcodeOptions): Module {
+  const typed = readBitcode(name, bytes, { ...options, opaquePointers: false });
+  const source: { name: string; bytes: Buffer | undefined } = { name, bytes: printModule(typed) };
+  const module = parseModule(source, { opaquePointers: true });
+  // Messages are not to point into a text that the user never saw.
+  source.bytes = undefined;
+  return module;
 }
 
 function unwrap(name: string, bytes: Buffer): Buffer {

@@ -1,16 +1,15 @@
+import { diagnostic, LinkError, wholeFile } from '../diagnostics.ts';
+
 /** The bitcode may well be sound, but it holds something that the native reader does not know. */
-export class UnsupportedBitcode extends Error {
-  override readonly name: string = 'UnsupportedBitcode';
-  /** The name that the input was given under. */
-  readonly file: string;
+export class UnsupportedBitcode extends LinkError {
   /** What was not understood, as a noun phrase such as `attribute 120`. */
   readonly reason: string;
   /** The identification string, such as `LLVM19.1.7`; empty before LLVM 3.8. */
   readonly producer: string;
 
   constructor(file: string, reason: string, producer: string) {
-    super(`${file}: the bitcode reader does not know ${reason}`);
-    this.file = file;
+    const message = `this bitcode has ${reason}, which nvvm-link cannot read; turn it into text with llvm-dis`;
+    super([diagnostic('error', message, wholeFile(file))]);
     this.reason = reason;
     this.producer = producer;
   }

@@ -2,7 +2,7 @@ import { isBitcode } from '../bitcode/magic.ts';
 import { diagnostic, LinkError } from '../diagnostics.ts';
 import type { Module, ReadOptions } from '../ir/module.ts';
 import { type Fault, verifyModule } from '../ir/verifier.ts';
-import { loadBitcodeReader } from '../lazy.ts';
+import { loadBitcodeReader, loadDisassembler } from '../lazy.ts';
 import { isLibdevice } from '../link/library.ts';
 import { parseModule } from '../text/parser.ts';
 import { decodeText, refuseOtherLanguages } from './decode.ts';
@@ -32,7 +32,15 @@ function readText(name: string, bytes: Buffer, options: ReadOptions): Module {
 }
 
 function readBinary({ name, bytes }: Input, options: InputOptions): Module {
-  const module = loadBitcodeReader().readBitcode(name, bytes, options);
-  if (options.literalStructs !== true && !isLibdevice(module)) refuseFaults(verifyModule(module));
-  return module;
+  const { readBitcode, UnsupportedBitcode } = loadBitcodeReader();
+  const forLibdevice = options.literalStructs === true;
+  try {
+    const module = readBitcode(name, bytes, { ...options, onDemand: forLibdevice, discardNames: forLibdevice });
+    // Verifying decodes every body, so what is unknown in one is met here.
+    if (!forLibdevice && !isLibdevice(module)) refuseFaults(verifyModule(module));
+    return module;
+  } catch (error) {
+    if (!(error instanceof UnsupportedBitcode)) throw error;
+    return parseModule({ name, bytes: loadDisassembler().disassemble(name, bytes, error) }, options);
+  }
 }

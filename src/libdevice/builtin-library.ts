@@ -1,6 +1,6 @@
 import { loadBuiltin } from '../lazy.ts';
 import type { Library, LibrarySymbol } from '../link/library.ts';
-import { RecentValues } from '../link/library-cache.ts';
+import { RecentValues } from '../recent-values.ts';
 import { parseModule } from '../text/parser.ts';
 
 const variants = new RecentValues<Library>();

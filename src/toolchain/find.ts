@@ -2,7 +2,7 @@
 import { accessSync, constants, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
 import { kindOfPath } from '../libdevice/locate.ts';
-import { RecentValues } from '../link/library-cache.ts';
+import { RecentValues } from '../recent-values.ts';
 import { askTool } from './process.ts';
 
 export interface LlvmTool {
