@@ -7,6 +7,7 @@ import * as bitcode from './bitcode/reader.ts';
 import * as batch from './cli/batch.ts';
 import * as worker from './cli/worker.ts';
 import * as builtin from './libdevice/builtin/index.ts';
+import * as plugins from './plugin/load.ts';
 import * as toolchain from './toolchain/compile.ts';
 
 export const loadBitcodeReader = (): typeof bitcode => bitcode;
@@ -14,4 +15,5 @@ export const loadDisassembler = (): typeof disassembler => disassembler;
 export const loadBuiltin = (): typeof builtin => builtin;
 export const loadBatch = (): typeof batch => batch;
 export const loadWorker = (): typeof worker => worker;
+export const loadPlugins = (): typeof plugins => plugins;
 export const loadToolchain = (): typeof toolchain => toolchain;

@@ -37,6 +37,8 @@ export interface LinkOptions {
   stripDebug?: boolean;
   /** Passes to add: the passes themselves, or the files of JavaScript modules that export them. */
   plugin?: readonly (Plugin | string)[];
+  /** Another spelling of `plugin`. Where both are given, these come second. */
+  plugins?: readonly (Plugin | string)[];
   /** Run just these passes. With none, the input is read and printed, whatever its target. */
   passes?: readonly string[];
   /** Give the module as a note after each of these passes. */
@@ -101,6 +103,10 @@ const SWITCH: [Reader, string] = [
 ];
 const TEXT: [Reader, string] = [where(isText), 'a string that is not empty'];
 const TEXTS: [Reader, string] = [listOf(isText), 'a list of strings that are not empty'];
+const PLUGINS: [Reader, string] = [
+  listOf((item: unknown) => isText(item) || isObject(item)),
+  'a list of passes or file names',
+];
 
 const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   ftz: SWITCH,
@@ -123,7 +129,8 @@ const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   keep: TEXTS,
   allowUndefined: SWITCH,
   stripDebug: SWITCH,
-  plugin: [listOf((item: unknown) => isText(item) || isObject(item)), 'a list of passes or file names'],
+  plugin: PLUGINS,
+  plugins: PLUGINS,
   passes: TEXTS,
   printAfter: TEXTS,
   verifyEach: SWITCH,
@@ -153,5 +160,6 @@ export function checkOptions(options: CompileOptions): CompileOptions {
     checked[key] = read(value);
     if (checked[key] === undefined) throw new UsageError(`option '${key}' takes ${wanted}`);
   }
-  return checked;
+  const { plugins, ...rest }: CompileOptions = checked;
+  return plugins === undefined ? rest : { ...rest, plugin: [...(rest.plugin ?? []), ...plugins] };
 }

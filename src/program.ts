@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { parseOptionStrings } from './cli/arguments.ts';
 import { type Diagnostic, UsageError } from './diagnostics.ts';
 import { type Input, MAX_INPUT_BYTES, refuseLarge } from './input/files.ts';
-import { loadToolchain } from './lazy.ts';
+import { loadPlugins, loadToolchain } from './lazy.ts';
 import { type Linked, runLinkJob } from './link-job.ts';
 import { type CompileOptions, checkOptions, type LinkOptions } from './options.ts';
 
@@ -62,7 +62,8 @@ export class Program {
   }
 
   #link(options: LinkOptions): Linked {
-    return runLinkJob({ modules: this.#modules, libraries: this.#libraries, options, plugins: [] });
+    const plugins = options.plugin?.length ? loadPlugins().requirePlugins(options.plugin) : [];
+    return runLinkJob({ modules: this.#modules, libraries: this.#libraries, options, plugins });
   }
 }
 

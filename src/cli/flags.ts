@@ -128,6 +128,7 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     { syntax: '--ptxas <FILE>', help: 'the ptxas to run (default: the one on PATH)', parse: word },
   ],
   'Passes:': [
+    { syntax: '--plugin <FILE>', help: 'load passes from a JavaScript module; repeatable', parse: repeated },
     { syntax: '--passes <A,B>', help: 'run just these; --passes= reads and prints', parse: commaList },
     { syntax: '--print-after <PASS>', help: 'print the module to standard error after a pass', parse: commaList },
     { syntax: '--verify-each', help: 'check the IR after every pass' },

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Diagnostic, UsageError } from '../diagnostics.ts';
 import { readFileInput } from '../input/files.ts';
-import { loadToolchain } from '../lazy.ts';
+import { loadPlugins, loadToolchain } from '../lazy.ts';
 import { runLinkJob } from '../link-job.ts';
 import type { Arguments } from './arguments.ts';
 import type { Channels } from './channels.ts';
@@ -32,7 +32,8 @@ export async function makeProduct(inputs: readonly string[], parsed: Arguments, 
   const emit = formatOf(parsed);
   const options = { ...parsed.options, emit: emit === 'll' ? undefined : emit };
   const modules = inputs.map((path: string) => (path === '-' ? channels.readInput() : readFileInput(path)));
-  const linked = runLinkJob({ modules, libraries: [], options, plugins: [] });
+  const plugins = options.plugin === undefined ? [] : await loadPlugins().importPlugins(options.plugin);
+  const linked = runLinkJob({ modules, libraries: [], options, plugins });
   const others = [...linked.filesRead, ...namedFiles(parsed)];
   if (emit === 'll') return { chunks: linked.chunks, diagnostics: linked.diagnostics, others };
   const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, options);

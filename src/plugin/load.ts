@@ -48,10 +48,7 @@ function requireFile(file: string): unknown {
   } catch (error) {
     if (!NEEDS_IMPORT.includes(errorCode(error) ?? '')) throw new LinkError([thrownAt(CANNOT_LOAD, error, file)]);
     const advice = 'import it yourself, and pass its default export';
-    return fail(
-      `${CANNOT_LOAD}: link() is synchronous, and Node cannot load this module so; ${advice}`,
-      wholeFile(file),
-    );
+    return fail(`${CANNOT_LOAD}: this Node cannot require() it; ${advice}`, wholeFile(file));
   }
 }
 
