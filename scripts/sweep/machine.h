@@ -3,6 +3,7 @@
    An approximate instruction is the exact value, computed in f64, rounded to nearest. If its entry in `skew` is 1 or
    -1, it is instead the furthest f32 on that side within the PTX ISA's error bound. */
 #include <math.h>
+#include <mpfr.h>
 #include <stdint.h>
 
 #define INSTRUCTION __attribute__((always_inline))
@@ -30,7 +31,16 @@ static inline float deliver(int kind, double exact, double bound) {
     return copysignf(skew[kind] > 0 ? fminf(result, furthest) : fmaxf(result, furthest), nearest);
 }
 
+/* A few powers of two lie too close to a tie for f64 to round them. While this is set, MPFR does. */
+static int settling;
+
 INSTRUCTION float ptx_ex2_approx_f32(float x) {
+    if (settling && !skew[EX2]) {
+        MPFR_DECL_INIT(power, 128);
+        mpfr_set_flt(power, x, MPFR_RNDN);
+        mpfr_exp2(power, power, MPFR_RNDN);
+        return mpfr_get_flt(power, MPFR_RNDN);
+    }
     double clamped = x < -200 ? -200 : x > 200 ? 200 : x, shifted = clamped + 0x1.8p52;
     double r = (clamped - (shifted - 0x1.8p52)) * M_LN2, sum = 1, factor = 1;
 #pragma unroll

@@ -120,6 +120,11 @@ if (unknown.length > 0) {
   process.exit(2);
 }
 
+if (execaSync(CLANG, ['--version'], { reject: false }).failed) {
+  console.error(`cannot run ${CLANG}; name a compiler with CLANG, such as CLANG=clang-22`);
+  process.exit(1);
+}
+
 const folder = mkdtempSync(join(tmpdir(), 'nvvm-link-sweep-'));
 try {
   const toBitcode = [

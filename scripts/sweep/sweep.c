@@ -42,16 +42,21 @@ static inline int64_t error_of(float result, double expected) {
 static int64_t worst = -1;
 static float worst_argument;
 
-static int64_t settle(float x, float result) {
+static int64_t exact_error(float x, float result) {
     MPFR_DECL_INIT(exact, 53);
     mpfr_set_flt(exact, x, MPFR_RNDN);
     int inexact = EXACT(exact, exact, MPFR_RNDN);
     double expected = mpfr_get_d(exact, MPFR_RNDN);
-    int64_t error = expected == 0 && !signbit(result) != !signbit(expected) ? WRONG : error_of(result, expected);
+    if (expected == 0 && !signbit(result) != !signbit(expected)) return WRONG;
+    int64_t error = error_of(result, expected);
     /* A value that was rounded onto a tie is on one side of it. */
-    if (error % ULP == ULP / 2 && inexact) error += (result > expected) == (inexact > 0) ? 1 : -1;
+    return error % ULP != ULP / 2 || !inexact ? error : (result > expected) == (inexact > 0) ? error + 1 : error - 1;
+}
+
+static void settle(float x) {
+    settling = 1;
+    int64_t error = exact_error(x, evaluate(x));
     if (error > worst) worst = error, worst_argument = x;
-    return error;
 }
 
 static int64_t threshold(void) {
@@ -64,8 +69,11 @@ static void sweep_block(uint32_t first) {
     static double expected[BLOCK];
     for (int i = 0; i < BLOCK; i++) x[i] = CAST(float, first + i);
 #pragma clang loop vectorize(enable) interleave_count(4)
-    for (int i = 0; i < BLOCK; i++) results[i] = evaluate(x[i]);
-    if (x[0] == 0 || isinf(x[0])) settle(x[0], results[0]);
+    for (int i = 0; i < BLOCK; i++) {
+        settling = 0; /* Here, where the compiler can see that it holds. */
+        results[i] = evaluate(x[i]);
+    }
+    if (x[0] == 0 || isinf(x[0])) settle(x[0]);
 
     /* Past infinity there are only NaNs. */
     if (isfinite(x[0])) screen(x, expected);
@@ -76,7 +84,9 @@ static void sweep_block(uint32_t first) {
 
     for (int i = start; i < BLOCK && worst != WRONG && largest > threshold(); i++) {
         int64_t screened = error_of(results[i], expected[i]);
-        if (screened > threshold() && llabs(settle(x[i], results[i]) - screened) > MARGIN) {
+        if (screened <= threshold()) continue;
+        settle(x[i]);
+        if (llabs(exact_error(x[i], results[i]) - screened) > MARGIN) {
             fprintf(stderr, "the f64 screen and MPFR disagree at %a\n", x[i]);
             exit(1);
         }

@@ -33,11 +33,17 @@ import { ln2Shortfall, nudge, reduceByLn2, splitNatural } from '../exp-log/exp-c
 import { roughReciprocal } from '../power-root/newton.ts';
 import { COSH_F64, SINH, TANH, TANH_REACH } from './coefficients.ts';
 
-/** (e^x + sign e^-x) / 2 for x >= 0. The half goes into the exponent, as e^x overflows before the result does. */
-function singleHalfSum(x: F32, sign: 1 | -1): F32 {
+/** e^x / 2 as `nudge` takes it, for x >= 0. The half goes into the exponent, as e^x overflows before the result does. */
+function singleHalfExp(x: F32): readonly [value: F32, rest: F32] {
   const { power, rest } = splitNatural(x);
-  const half = nudge(ex2Approx(sub(power, 1)), rest);
-  return fma(rcpApprox(half), sign / 4, half);
+  return [ex2Approx(sub(power, 1)), rest];
+}
+
+/** The difference may fall into a binade of finer ulps, so the largest term joins it unrounded. */
+function singleSinhBeyondOne(x: F32): F32 {
+  const [value, rest] = singleHalfExp(x);
+  const correction = mul(value, min(rest, 1));
+  return add(value, fma(rcpApprox(add(value, correction)), -0.25, correction));
 }
 
 /** A little past where sinh and cosh overflow. */
@@ -78,7 +84,7 @@ const sinh = defineUnary({
   // Below 1 the difference would cancel, and a polynomial takes over.
   f32: (x: F32): F32 => {
     const size = abs(x);
-    return select(lt(size, 1), oddSeries(x, mul(x, x), SINH.f32), copySign(singleHalfSum(size, -1), x));
+    return select(lt(size, 1), oddSeries(x, mul(x, x), SINH.f32), copySign(singleSinhBeyondOne(size), x));
   },
   f64: (x: F64): F64 => {
     returnIf(
@@ -95,7 +101,10 @@ const cosh = defineUnary({
   name: 'cosh',
   meaning: 'The hyperbolic cosine. Zeros give 1, and infinities +inf.',
   bound: { f32: 2, f64: 1 },
-  f32: (x: F32): F32 => singleHalfSum(abs(x), 1),
+  f32: (x: F32): F32 => {
+    const half = nudge(...singleHalfExp(abs(x)));
+    return fma(rcpApprox(half), 0.25, half);
+  },
   // The largest term is exact and comes last.
   f64: (x: F64): F64 => {
     const size = abs(x);
