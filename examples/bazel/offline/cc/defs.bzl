@@ -1,0 +1,13 @@
+"""What Bazel 4's own BUILD files load from rules_cc. The rules themselves are built in."""
+
+def cc_binary(**attributes):
+    native.cc_binary(**attributes)
+
+def cc_library(**attributes):
+    native.cc_library(**attributes)
+
+def cc_toolchain(**attributes):
+    native.cc_toolchain(**attributes)
+
+def cc_toolchain_suite(**attributes):
+    native.cc_toolchain_suite(**attributes)
