@@ -6,7 +6,6 @@ import {
   constant,
   ex2Approx,
   type F32,
-  FORMATS,
   fma,
   followingFtz,
   type I32,
@@ -104,11 +103,3 @@ export const splitNatural = (x: F32): Split => splitForEx2(x, LOG2_E.f32[0], LN_
 export const nudge = (value: F32, rest: F32): F32 => fma(value, min(rest, 1), value);
 
 export const exp2Single = (x: F32): F32 => followingFtz((subnormals: Subnormals): F32 => ex2Approx(x, subnormals));
-
-/** e^(x + tail) for any x and |tail| < 2^-13, with the error of `ex2.approx` and 0.5 ulp more. */
-export function quickExpOfSum(x: F32, tail: F32): F32 {
-  const { power, rest } = splitNatural(x);
-  const value = exp2Single(power);
-  // This correction may be negative, so it must not be infinite.
-  return fma(min(value, FORMATS.f32.largest), min(add(rest, tail), 1), value);
-}

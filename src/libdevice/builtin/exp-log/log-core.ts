@@ -122,7 +122,7 @@ export function log1pCorrection(f: F64, coefficients: readonly number[]): readon
   return [minusZ, fma(square, polynomial(square, negated(coefficients)), f)];
 }
 
-/** ln x to 1.3 ulp. */
+/** ln x to 1.4 ulp. */
 export function naturalLog<K extends Real>({ exponent, fraction }: Factored<K>): Value<K> {
   const ofMantissa =
     fraction.kind === 'f32'

@@ -97,7 +97,7 @@ function bothDoubleWaves(x: F64): Pair<'f64'> {
 }
 
 /** sin(pi x), for any x. */
-export function sinPi<K extends Real>(x: Value<K>): Value<K> {
+function sinPi<K extends Real>(x: Value<K>): Value<K> {
   const result =
     x.kind === 'f32' ? singleWaves(x as F32).sine() : timesSignOf(oneDoubleWave(reduceDouble(x as F64)), x);
   return result as Value<K>;

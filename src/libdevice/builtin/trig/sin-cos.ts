@@ -46,14 +46,14 @@ function oneSeries(r: F64, quarters: I32): F64 {
 }
 
 /** sin(quarters pi/2 + r), for |r| <= pi/4. */
-export function sinOfReduced<K extends Real>([r, quarters]: Reduced<K>): Value<K> {
+function sinOfReduced<K extends Real>([r, quarters]: Reduced<K>): Value<K> {
   if (r.kind === 'f64') return negateIfBit(oneSeries(r as F64, quarters) as Value<K>, quarters, 1);
   const [sine, cosine] = bothSeries(r);
   return negateIfBit(select(isOdd(quarters), cosine, sine), quarters, 1);
 }
 
 /** The sine and the cosine of quarters pi/2 + r, for |r| <= pi/4. */
-export function sinCosOfReduced<K extends Real>([r, quarters]: Reduced<K>): Pair<K> {
+function sinCosOfReduced<K extends Real>([r, quarters]: Reduced<K>): Pair<K> {
   const [sine, cosine] = bothSeries(r);
   const swap = isOdd(quarters);
   return [

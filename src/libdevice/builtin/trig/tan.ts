@@ -17,6 +17,7 @@ import {
 import { defineUnary } from '../elementary/define.ts';
 import { oddSeries } from '../elementary/series.ts';
 import { negateIfBit, timesSignOf } from '../elementary/words.ts';
+import { coarseReciprocal } from '../power-root/newton.ts';
 import { TAN_DENOMINATOR_F64, TAN_F32, TAN_NUMERATOR_F64 } from './coefficients.ts';
 import { reduceAngle, reduceAngleWithTail } from './reduction.ts';
 import { isOdd } from './sin-cos.ts';
@@ -41,10 +42,7 @@ function tanDouble(x: F64): F64 {
     [0, 1].map((at: number): F64 => select(invert, ifOdd[at], ifEven[at]));
   const [above, below] = [pick(cosine, sine), pick(sine, cosine)];
 
-  const divisor = add(below[0], below[1]);
-  const guess = rcpApprox(divisor);
-  // The remainder squares the error, so 38 bits are enough.
-  const reciprocal = fma(guess, fma(neg(divisor), guess, 1), guess);
+  const reciprocal = coarseReciprocal(add(below[0], below[1]));
   const quotient = mul(add(above[0], above[1]), reciprocal);
   const minus = neg(quotient);
   const remainder = add(fma(minus, below[0], above[0]), fma(minus, below[1], above[1]));
