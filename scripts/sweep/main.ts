@@ -102,7 +102,8 @@ function record(name: string, result: SweepRecord): void {
   const sorted = Object.keys(all)
     .sort()
     .map((key: string): [string, SweepRecord] => [key, all[key]]);
-  writeFileSync(RESULTS, `${JSON.stringify(Object.fromEntries(sorted), null, 2)}\n`);
+  // The formatter writes exponents without a plus sign.
+  writeFileSync(RESULTS, `${JSON.stringify(Object.fromEntries(sorted), null, 2).replaceAll('e+', 'e')}\n`);
 }
 
 const bounds = new Map(
