@@ -4,9 +4,10 @@ import { integerConstant } from '../src/ir/constants.ts';
 import type { Global, IrFunction } from '../src/ir/globals.ts';
 import type { Module } from '../src/ir/module.ts';
 import { Op } from '../src/ir/opcodes.ts';
+import { mentions } from '../src/ir/summary.ts';
 import { FLOAT, I32 } from '../src/ir/types.ts';
 import type { Instruction, Value } from '../src/ir/values.ts';
-import { calleeOf, mentions } from '../src/link/calls.ts';
+import { calleeOf } from '../src/link/calls.ts';
 import { functionPass, type Pass, type PassContext } from './pass.ts';
 
 /** The PTX instruction that each stands for, and the registers of its result and operand. */

@@ -6,9 +6,10 @@ import type { Global, IrFunction } from '../src/ir/globals.ts';
 import type { Module } from '../src/ir/module.ts';
 import { readable } from '../src/ir/names.ts';
 import { Op } from '../src/ir/opcodes.ts';
+import { mentions } from '../src/ir/summary.ts';
 import { I8 } from '../src/ir/types.ts';
 import type { Instruction, Value } from '../src/ir/values.ts';
-import { calleeOf, mentions } from '../src/link/calls.ts';
+import { calleeOf } from '../src/link/calls.ts';
 import { functionPass, type Pass, type PassContext, placeOf } from './pass.ts';
 
 const REFLECT_NAMES = new Set(['__nvvm_reflect', '__nvvm_reflect_ocl', 'llvm.nvvm.reflect']);

@@ -55,6 +55,7 @@ export class DebugEraser {
   }
 
   private loop(original: MetadataNode): MetadataNode {
+    if (!original.values.some((item: Metadata) => asNode(item)?.tag === 'DILocation')) return original;
     let loop = this.loops.get(original);
     if (loop === undefined) {
       const copy = original.copy();

@@ -59,12 +59,21 @@ export function runLinkJob(job: LinkJob): Linked {
 function attempt(job: LinkJob, passes: readonly Pass[], opaquePointers: boolean, reported: Diagnostic[]): Linked {
   const { options } = job;
   const report = (entry: Diagnostic): void => void reported.push(entry);
-  const loadOptions: LoadOptions = { opaquePointers, onlyPrints: passes.length === 0, ftz: floatModesOf(options).ftz };
+  const { ftz, precDiv, precSqrt, fma } = floatModesOf(options);
+  const isWatched = job.plugins.length > 0 || options.passes !== undefined;
+  const opensEveryBody =
+    isWatched || options.stripDebug || options.verifyEach || (precDiv ?? precSqrt ?? fma) !== undefined;
+  const loadOptions: LoadOptions = {
+    opaquePointers,
+    onlyPrints: passes.length === 0,
+    ftz,
+    mayKeepText: !opensEveryBody,
+  };
   const { module, libdevices, warnings } = loadInputs(job.modules, loadOptions);
   warnings.forEach(report);
   if (options.verifyEach) refuseFaults(verifyModule(module));
 
-  const settings = settle(options, module);
+  const settings = settle(options, module, isWatched);
   const specializes = canSpecialize(passes, options);
   const files = [...[...libdevices, ...job.libraries].map(libraryOf), ...(options.library ?? []).map(libraryAt)];
   const libraries = new LibrarySet(files, options.libdevice, specializes ? variantOf(settings) : '');

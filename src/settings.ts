@@ -29,6 +29,8 @@ export interface Settings extends FloatModes {
   readonly stripDebug: boolean;
   /** The user named the passes, so each does its work whether or not another asked for it. */
   readonly isCustomPipeline: boolean;
+  /** No later pass needs to see inlined library code, so the printer can write it in. */
+  readonly printerInlines: boolean;
 }
 
 const DEFAULT_ARCHITECTURE: Architecture = { name: 'sm_52', number: 52 };
@@ -51,7 +53,8 @@ function highestTarget(module: Module): Architecture | undefined {
   return highest;
 }
 
-export function settle(options: LinkOptions, module: Module): Settings {
+/** `isWatched` says that passes other than the standard pipeline's will run. */
+export function settle(options: LinkOptions, module: Module, isWatched: boolean): Settings {
   const modes = floatModesOf(options);
   const known = options.arch === undefined ? highestTarget(module) : parseArchitecture(options.arch);
   const arch = known ?? DEFAULT_ARCHITECTURE;
@@ -75,5 +78,6 @@ export function settle(options: LinkOptions, module: Module): Settings {
     allowUndefined: options.allowUndefined ?? false,
     stripDebug: options.stripDebug ?? false,
     isCustomPipeline: options.passes !== undefined,
+    printerInlines: !isWatched,
   };
 }

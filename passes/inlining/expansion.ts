@@ -38,8 +38,6 @@ interface Site {
  * copies each instruction once, however long the chain of calls.
  */
 export class Expansion {
-  /** The distinct functions that were inlined. */
-  readonly inlined = new Set<IrFunction>();
   private readonly fn: IrFunction;
   private readonly layout: DataLayout;
   private readonly choose: Chooser;
@@ -138,10 +136,8 @@ export class Expansion {
     const args = callee.parameters.map((parameter: Argument, i: number) =>
       passArgument(builder, this.layout, parameter, current(call.operands[i + 1])),
     );
-    if (args.some(isIntegerConstant) && (callee.symbol.origin !== 'libdevice' || callee.blocks.length > 1))
-      fn.needsFolding = true;
+    fn.needsFolding ||= mayFoldIn(callee, args);
     fn.askedReflect ||= callee.askedReflect;
-    this.inlined.add(callee);
     const blocks = copyBody(callee, args);
     const metadata = new SiteMetadata(fn, call, callee);
     const site: Site = { call, callee, metadata, results: [], continuation: undefined, allocaCount: 0 };
@@ -170,4 +166,9 @@ export class Expansion {
 
 function isIntegerConstant({ kind, type }: Value): boolean {
   return kind === 'constant' && type.kind === 'integer';
+}
+
+/** Whether these arguments may decide something in the callee. llc folds within a block by itself. */
+export function mayFoldIn(callee: IrFunction, args: readonly Value[]): boolean {
+  return args.some(isIntegerConstant) && (callee.symbol.origin !== 'libdevice' || callee.blocks.length > 1);
 }

@@ -65,3 +65,27 @@ export function refuseOtherLanguages(name: string, text: Buffer): void {
   for (const [, content, what] of TEXT_FORMATS) if (content.test(head)) refuse(name, what);
   for (const [extension, , what] of TEXT_FORMATS) if (extension.test(name)) refuse(name, what);
 }
+
+const enum Byte {
+  Newline = 10,
+  Return = 13,
+  Quote = 34,
+  Semicolon = 59,
+}
+
+/** Drops the CR of each CRLF outside strings, for text that may be copied to the output as it is. */
+export function withUnixLineEnds(text: Buffer): Buffer {
+  const firstNewline = text.indexOf(Byte.Newline);
+  if (text[firstNewline - 1] !== Byte.Return) return text;
+  const result = Buffer.allocUnsafe(text.length);
+  let length = 0;
+  let inString = false;
+  let inComment = false;
+  for (let i = 0; i < text.length; i++) {
+    const byte = text[i];
+    if (byte === Byte.Quote && !inComment) inString = !inString;
+    else if (!inString && (byte === Byte.Semicolon || byte === Byte.Newline)) inComment = byte === Byte.Semicolon;
+    if (inString || byte !== Byte.Return || text[i + 1] !== Byte.Newline) result[length++] = byte;
+  }
+  return result.subarray(0, length);
+}

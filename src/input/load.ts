@@ -12,6 +12,8 @@ import type { Input } from './files.ts';
 import { readModule } from './read-module.ts';
 
 const DEFAULT_TRIPLE = 'nvptx64-nvidia-cuda';
+/** Below this, printing everything afresh costs little, and gives output that does not depend on layout. */
+const LARGE_INPUT_BYTES = 1024 * 1024;
 
 export interface LoadOptions {
   readonly opaquePointers: boolean;
@@ -19,6 +21,8 @@ export interface LoadOptions {
   readonly onlyPrints: boolean;
   /** The option, which settles a dispute between the modules' flags. */
   readonly ftz: boolean | undefined;
+  /** Few functions will be changed, so the rest of a large input can be copied as it is written. */
+  readonly mayKeepText: boolean;
 }
 
 export interface Loaded {
@@ -39,7 +43,9 @@ export function loadInputs(inputs: readonly Input[], options: LoadOptions): Load
   const parts: Part[] = [];
   const libdevices: Input[] = [];
   for (const input of inputs) {
-    const module = !options.onlyPrints && isKnownLibdevice(input) ? undefined : readModule(input, { opaquePointers });
+    const keepsText = options.mayKeepText && parts.length === 0 && input.bytes.length >= LARGE_INPUT_BYTES;
+    const module =
+      !options.onlyPrints && isKnownLibdevice(input) ? undefined : readModule(input, { opaquePointers, keepsText });
     if (module === undefined || (!options.onlyPrints && isLibdevice(module))) libdevices.push(input);
     else {
       parts.push({ input, module });

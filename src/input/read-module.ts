@@ -5,7 +5,7 @@ import { type Fault, verifyModule } from '../ir/verifier.ts';
 import { loadBitcodeReader, loadDisassembler } from '../lazy.ts';
 import { isLibdevice } from '../link/library.ts';
 import { parseModule } from '../text/parser.ts';
-import { decodeText, refuseOtherLanguages } from './decode.ts';
+import { decodeText, refuseOtherLanguages, withUnixLineEnds } from './decode.ts';
 import type { Input } from './files.ts';
 
 export interface InputOptions extends ReadOptions {
@@ -24,7 +24,7 @@ export function refuseFaults(faults: readonly Fault[]): void {
 
 function readText(name: string, bytes: Buffer, options: ReadOptions): Module {
   try {
-    return parseModule({ name, bytes }, options);
+    return parseModule({ name, bytes: options.keepsText ? withUnixLineEnds(bytes) : bytes }, options);
   } catch (error) {
     if (error instanceof LinkError) refuseOtherLanguages(name, bytes);
     throw error;

@@ -1,6 +1,6 @@
 import { type Attributes, NO_ATTRIBUTES } from './attributes.ts';
 import { type Attachments, NO_ATTACHMENTS } from './metadata.ts';
-import type { Source } from './source.ts';
+import type { Source, Span } from './source.ts';
 import { type Summary, summarize } from './summary.ts';
 import { elementOf, type Type } from './types.ts';
 import { Argument, type Block, NO_POSITION, type Value } from './values.ts';
@@ -54,6 +54,8 @@ export class Global {
   attachments: Attachments = NO_ATTACHMENTS;
   /** `library` is one that the user supplied. */
   origin: 'input' | 'library' | 'libdevice' = 'input';
+  /** Text that was kept from the source names it otherwise. */
+  wasRenamed = false;
   source: Source | undefined = undefined;
   position: number = NO_POSITION;
 
@@ -126,6 +128,8 @@ export interface FunctionOperand {
   readonly value: Value;
 }
 
+const NO_FUNCTIONS: readonly IrFunction[] = [];
+
 export class IrFunction {
   readonly kind = 'function';
   readonly symbol: Global;
@@ -145,6 +149,10 @@ export class IrFunction {
   askedReflect = false;
   /** A pass has made values constant, so there may be something to fold. */
   needsFolding = false;
+  /** The distinct `inlined` bodies of its calls. */
+  inlinedFunctions: readonly IrFunction[] = NO_FUNCTIONS;
+  /** Where the body's text is in the source, for as long as nothing has asked for its blocks. */
+  unopenedText: Span | undefined = undefined;
   private body: Block[] = [];
   private loadBody: (() => Block[]) | undefined = undefined;
   private knownSummary: Summary | undefined = undefined;
@@ -174,6 +182,7 @@ export class IrFunction {
     if (this.loadBody !== undefined) {
       this.body = this.loadBody();
       this.loadBody = undefined;
+      this.unopenedText = undefined;
     }
     return this.body;
   }
@@ -181,11 +190,13 @@ export class IrFunction {
   set blocks(blocks: Block[]) {
     this.body = blocks;
     this.loadBody = undefined;
+    this.unopenedText = undefined;
     this.markChanged();
   }
 
   /** Leaves the body to be made when it is first asked for. */
   deferBody(load: () => Block[], summary?: Summary): void {
+    this.body = [];
     this.loadBody = load;
     this.knownSummary = summary;
   }

@@ -1,4 +1,5 @@
 import { quote, unquote } from './names.ts';
+import type { Span } from './source.ts';
 import type { Value } from './values.ts';
 
 /** A string stands for a literal as it is written: `null`, `!"kernel"`, `42`, `DW_TAG_member`, `"file.c"`. */
@@ -6,24 +7,51 @@ export type Metadata = MetadataNode | Value | string;
 
 const NO_KEYS: readonly string[] = [];
 
+/** The text of a node's whole definition, `!0 = ...`. */
+export interface UnopenedNode extends Span {
+  /** Clears the node's `unopened` and fills in its fields. */
+  open(node: MetadataNode): void;
+}
+
 /** A tuple `!{...}` or a specialised node such as `!DILocation(...)`, whose fields are kept whatever they are. */
 export class MetadataNode {
   readonly kind = 'node';
   /** Empty for a tuple, `{` for a bare list inside a specialised node, else the name, such as `DILocation`. */
   tag: string;
-  /** Field names, parallel to `values`; empty where fields go by position. */
-  keys: readonly string[];
-  values: Metadata[];
   isDistinct = false;
   /** Printed where it is used, not as a numbered definition. */
   isInline = false;
   /** The printer's scratch space. */
   slot = -1;
+  /** Set until the fields are first asked for, which it then supplies. */
+  unopened: UnopenedNode | undefined = undefined;
+  private knownKeys: readonly string[];
+  private knownValues: Metadata[];
 
   constructor(tag = '', values: Metadata[] = [], keys: readonly string[] = NO_KEYS) {
     this.tag = tag;
-    this.keys = keys;
-    this.values = values;
+    this.knownKeys = keys;
+    this.knownValues = values;
+  }
+
+  /** Field names, parallel to `values`; empty where fields go by position. */
+  get keys(): readonly string[] {
+    this.unopened?.open(this);
+    return this.knownKeys;
+  }
+
+  set keys(keys: readonly string[]) {
+    this.knownKeys = keys;
+  }
+
+  get values(): Metadata[] {
+    this.unopened?.open(this);
+    return this.knownValues;
+  }
+
+  set values(values: Metadata[]) {
+    this.unopened?.open(this);
+    this.knownValues = values;
   }
 
   field(key: string): Metadata | undefined {

@@ -1,4 +1,4 @@
-import type { Attributes } from './attributes.ts';
+import type { AttributeGroup, Attributes } from './attributes.ts';
 import { type Comdat, Global, IrFunction } from './globals.ts';
 import type { MetadataNode } from './metadata.ts';
 import type { Place } from './source.ts';
@@ -8,6 +8,13 @@ import { pointerType, type Type } from './types.ts';
 export interface PendingGlobals {
   add(name: string): Global | undefined;
   addAll(): void;
+}
+
+/** A source, and what the numbers in it stand for. */
+export interface KeptText {
+  readonly bytes: Buffer;
+  readonly nodes: readonly (MetadataNode | undefined)[];
+  readonly groups: ReadonlyMap<number, AttributeGroup>;
 }
 
 export class Module {
@@ -26,6 +33,8 @@ export class Module {
   /** By spelled name. */
   readonly namedMetadata = new Map<string, MetadataNode[]>();
   pending: PendingGlobals | undefined = undefined;
+  /** Set if parts of the source may be copied to the output as they are. */
+  keptText: KeptText | undefined = undefined;
   private ordered: Global[] = [];
   private readonly byName = new Map<string, Global>();
   private lastSuffix = 0;
@@ -76,6 +85,7 @@ export class Module {
   rename(global: Global, name: string): void {
     this.byName.delete(global.name);
     global.name = name;
+    global.wasRenamed = true;
     this.register(global);
   }
 
@@ -116,6 +126,8 @@ export interface ReadOptions {
   readonly opaquePointers?: boolean;
   /** New names for named structs, both spelled. */
   readonly typeNames?: ReadonlyMap<string, string>;
+  /** Check function bodies and metadata, but keep only their text until something asks for them. */
+  readonly keepsText?: boolean;
 }
 
 /** The deepest nesting of types, constants or inline metadata that a reader accepts. */

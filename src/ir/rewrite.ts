@@ -6,6 +6,7 @@ import { undefinedValue } from './constants.ts';
 import type { Global, IrFunction } from './globals.ts';
 import { asNode, asValue, type Metadata, MetadataNode } from './metadata.ts';
 import type { Module } from './module.ts';
+import { mentions } from './summary.ts';
 import { type Block, Constant, type Instruction, MetadataOperand, type Value } from './values.ts';
 
 export type ValueMap = (value: Value) => Value;
@@ -74,11 +75,15 @@ export function* instructionsOf(blocks: readonly Block[]): Generator<Instruction
   for (const block of blocks) yield* block.instructions;
 }
 
-/** Every metadata node that the module reaches, once. */
-export function reachableNodes(module: Module): Set<MetadataNode> {
+/** The metadata nodes that may hold values. Unopened text holds none, and names only nodes of the kept source. */
+function nodesWithValues(module: Module): MetadataNode[] {
+  const { keptText } = module;
   const nodes = new Set<MetadataNode>([...module.namedMetadata.values()].flat());
+  for (const node of keptText?.nodes ?? []) if (node !== undefined) nodes.add(node);
+  const isOpen = (node: MetadataNode): boolean => keptText === undefined || node.unopened === undefined;
   for (const global of module.globals) {
     for (const { node } of global.attachments) nodes.add(node);
+    if (keptText !== undefined && global.asFunction?.unopenedText !== undefined) continue;
     for (const { attachments, operands } of instructionsOf(global.asFunction?.blocks ?? [])) {
       for (const { node } of attachments) nodes.add(node);
       for (const operand of operands) {
@@ -86,8 +91,10 @@ export function reachableNodes(module: Module): Set<MetadataNode> {
       }
     }
   }
-  for (const node of nodes) for (const item of node.values) if (item instanceof MetadataNode) nodes.add(item);
-  return nodes;
+  for (const node of nodes) {
+    if (isOpen(node)) for (const item of node.values) if (item instanceof MetadataNode) nodes.add(item);
+  }
+  return [...nodes].filter(isOpen);
 }
 
 /** Redirects every use of some globals, each to a value of its type, and removes them. Walks the whole module. */
@@ -103,13 +110,15 @@ export function replaceGlobals(module: Module, replacements: ReadonlyMap<Global,
   for (const { entity } of module.globals) {
     if (entity?.kind === 'function') {
       entity.extraOperands = entity.extraOperands.map(({ keyword, value }) => ({ keyword, value: map(value) }));
+      if (entity.unopenedText !== undefined && !mentions(entity, (global: Global) => replacements.has(global)))
+        continue;
       for (const { operands } of instructionsOf(entity.blocks)) {
         for (let i = 0; i < operands.length; i++) operands[i] = map(operands[i]);
       }
       entity.markChanged();
     } else if (entity?.operand !== undefined) entity.operand = map(entity.operand);
   }
-  for (const { values } of reachableNodes(module)) {
+  for (const { values } of nodesWithValues(module)) {
     for (let i = 0; i < values.length; i++) {
       const value = asValue(values[i]);
       if (value !== undefined) values[i] = map(value);

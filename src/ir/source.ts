@@ -10,3 +10,9 @@ export interface Place {
   readonly source: Source | undefined;
   readonly position: number;
 }
+
+/** A range of a source's bytes. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}

@@ -1,4 +1,4 @@
-import type { Global } from './globals.ts';
+import type { Global, IrFunction } from './globals.ts';
 import { asNode, asValue } from './metadata.ts';
 import { Op } from './opcodes.ts';
 import type { Block, Value } from './values.ts';
@@ -19,6 +19,7 @@ export interface Summary {
 export function summarize(blocks: readonly Block[]): Summary {
   const calls = new Map<Global, number>();
   const addresses = new Set<Global>();
+  let inlined: Set<IrFunction> | undefined;
   let size = 0;
   let hasFrem = false;
   let isBoundToFunction = false;
@@ -33,7 +34,11 @@ export function summarize(blocks: readonly Block[]): Summary {
       if (call !== undefined) {
         const callee = operands[0];
         if (opcode !== Op.call || call.tail === 'musttail') isBoundToFunction = true;
-        else if (callee.kind === 'global') {
+        else if (call.inlined !== undefined) {
+          inlined ??= new Set();
+          inlined.add(call.inlined);
+          first = 1;
+        } else if (callee.kind === 'global') {
           calls.set(callee, (calls.get(callee) ?? 0) + 1);
           first = 1;
         }
@@ -41,11 +46,15 @@ export function summarize(blocks: readonly Block[]): Summary {
       else if (opcode.shape === 'template' || opcode === Op.resume) isBoundToFunction = true;
       for (let j = first; j < operands.length; j++) {
         const operand = operands[j];
-        if (operand.kind !== 'instruction') collectGlobals(operand, addresses);
+        if (operand.kind === 'global' || operand.kind === 'constant') collectGlobals(operand, addresses);
       }
     }
   }
-  for (const [callee, count] of calls) if (isDebugIntrinsic(callee)) size -= count;
+  for (const callee of calls.keys()) if (isDebugIntrinsic(callee)) size -= calls.get(callee) ?? 0;
+  for (const { summary } of inlined ?? []) {
+    for (const [callee, count] of summary.calls) calls.set(callee, (calls.get(callee) ?? 0) + count);
+    for (const global of summary.addresses) addresses.add(global);
+  }
   return { size, calls, addresses, hasFrem, isBoundToFunction };
 }
 
@@ -68,4 +77,12 @@ export function describedValues(operand: Value): Value[] {
   const list = asNode(operand.content);
   const items = list?.tag === 'DIArgList' ? list.values : [operand.content];
   return items.map(asValue).filter((value: Value | undefined) => value !== undefined);
+}
+
+/** Whether `fn` calls, or takes the address of, a global that `test` accepts. */
+export function mentions(fn: IrFunction, test: (global: Global) => boolean): boolean {
+  const { calls, addresses } = fn.summary;
+  for (const callee of calls.keys()) if (test(callee)) return true;
+  for (const global of addresses) if (test(global)) return true;
+  return false;
 }

@@ -83,10 +83,6 @@ const OPERAND_COUNTS = new Map<Opcode, number>([
   [Op.select, 3],
 ]);
 
-export function operandCountOf(opcode: Opcode): number | undefined {
-  return OPERAND_COUNTS.get(opcode);
-}
-
 function differs(what: string, a: Type, b: Type): string | undefined {
   return sameType(a, b) ? undefined : `${what} must have the same type, but are '${a.text}' and '${b.text}'`;
 }
@@ -187,7 +183,8 @@ function lanesOf(type: Type): number {
 }
 
 function isValidCast(opcode: Opcode, from: Type, to: Type): boolean {
-  const [source, target] = [scalarOf(from), scalarOf(to)];
+  const source = scalarOf(from);
+  const target = scalarOf(to);
   if (opcode === Op.bitcast) {
     if (source.kind === 'pointer' || target.kind === 'pointer') {
       return (
@@ -196,8 +193,9 @@ function isValidCast(opcode: Opcode, from: Type, to: Type): boolean {
     }
     return sameType(from, to) || (source.bits > 0 && source.bits * lanesOf(from) === target.bits * lanesOf(to));
   }
-  const [sourceKind, targetKind, growth] = CAST_RULES[opcode.name];
-  if (source.kind !== sourceKind || target.kind !== targetKind || !sameShape(from, to)) return false;
+  const rule = CAST_RULES[opcode.name];
+  const growth = rule[2];
+  if (source.kind !== rule[0] || target.kind !== rule[1] || !sameShape(from, to)) return false;
   if (opcode === Op.addrspacecast) return source.addressSpace !== target.addressSpace;
   return growth === undefined || Math.sign(target.bits - source.bits) === growth;
 }
@@ -218,7 +216,8 @@ function arithmeticFault(opcode: Opcode, left: Type, right: Type): string | unde
 function comparisonFault(comparison: Instruction): string | undefined {
   const { opcode, operands } = comparison;
   const predicates = opcode === Op.icmp ? INTEGER_PREDICATES : FLOAT_PREDICATES;
-  if (!predicates.has(predicateOf(comparison))) return `${opcode.name} needs one of: ${[...predicates].join(', ')}`;
+  if (!predicates.has(comparison.flags) && !predicates.has(predicateOf(comparison)))
+    return `${opcode.name} needs one of: ${[...predicates].join(', ')}`;
   return arithmeticFault(opcode, operands[0].type, operands[1].type);
 }
 

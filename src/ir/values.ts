@@ -1,5 +1,5 @@
 import { type Attributes, NO_ATTRIBUTES } from './attributes.ts';
-import type { Global } from './globals.ts';
+import type { Global, IrFunction } from './globals.ts';
 import { type Attachments, type Metadata, NO_ATTACHMENTS } from './metadata.ts';
 import type { Opcode } from './opcodes.ts';
 import { LABEL, METADATA, type Type } from './types.ts';
@@ -71,6 +71,10 @@ export class Block {
   readonly type: Type = LABEL;
   name: string;
   slot = 0;
+  /** The printer's scratch space: the number of the block that an inlined call makes this one end in, or -1. */
+  exitSlot = -1;
+  /** Its number in the text that it was read from, if it had one. */
+  sourceNumber = -1;
   /** Phis first, a terminator last. */
   instructions: Instruction[] = [];
   /** A `blockaddress` names it, so it must stay where it is. */
@@ -103,6 +107,8 @@ export interface CallSite {
   readonly argumentAttributes: readonly Attributes[];
   readonly attributes: Attributes;
   readonly bundles: readonly OperandBundle[];
+  /** The body that the printer writes in place of this call, whose callee then counts as unused. */
+  readonly inlined?: IrFunction;
 }
 
 /** `opcodes.ts` gives the operands of each shape. */

@@ -6,7 +6,7 @@ import type { Module } from './module.ts';
 import { readable } from './names.ts';
 import { Op } from './opcodes.ts';
 import type { Place } from './source.ts';
-import { collectGlobals, describedValues } from './summary.ts';
+import { collectGlobals, describedValues, summarize } from './summary.ts';
 import { sameType } from './types.ts';
 import { typeFault } from './typing.ts';
 import type { Block, Instruction, Value } from './values.ts';
@@ -41,9 +41,9 @@ function globalFault(global: Global, members: ReadonlySet<Global>): string | und
   }
   const used = new Set<Global>();
   if (entity.kind === 'function') {
-    for (const block of entity.blocks) {
-      for (const { operands } of block.instructions) for (const operand of operands) collectGlobals(operand, used);
-    }
+    // Worked out afresh, since a pass may have forgotten to mark its change.
+    const { calls, addresses } = summarize(entity.blocks);
+    for (const other of [...calls.keys(), ...addresses]) used.add(other);
   } else if (entity.operand !== undefined) {
     if (entity.kind === 'variable' && !sameType(entity.operand.type, entity.valueType)) {
       return `its initializer has type '${entity.operand.type.text}', not '${entity.valueType.text}'`;

@@ -4,6 +4,7 @@ import { stripConstantCasts, undefinedValue } from '../ir/constants.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
 import { Op } from '../ir/opcodes.ts';
+import { mentions } from '../ir/summary.ts';
 import { elementOf, sameType, type Type } from '../ir/types.ts';
 import type { Instruction, Value } from '../ir/values.ts';
 
@@ -12,14 +13,6 @@ export function calleeOf(instruction: Instruction): IrFunction | undefined {
   if (instruction.opcode !== Op.call) return undefined;
   const callee = stripConstantCasts(instruction.operands[0]);
   return callee.kind === 'global' ? callee.asFunction : undefined;
-}
-
-/** Whether `fn` calls, or takes the address of, a global that `test` accepts. */
-export function mentions(fn: IrFunction, test: (global: Global) => boolean): boolean {
-  const { calls, addresses } = fn.summary;
-  for (const callee of calls.keys()) if (test(callee)) return true;
-  for (const global of addresses) if (test(global)) return true;
-  return false;
 }
 
 /** Pointers convert, and so do structs that differ only in their names or pointers. */

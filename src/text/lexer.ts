@@ -171,8 +171,10 @@ export class Lexer {
   }
 
   takeCount(): number {
-    if (this.token !== Token.Integer || !(Number(this.word.text) >= 0)) this.expected('a number');
-    return Number(this.take());
+    const count = this.token === Token.Integer ? Number(this.word.text) : -1;
+    if (!(count >= 0)) this.expected('a number');
+    this.next();
+    return count;
   }
 
   /** Goes back, or on, to a token that starts at `position`. */

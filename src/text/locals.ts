@@ -8,14 +8,15 @@ import type { Word } from './words.ts';
 /** How a local is written: by name, by number, or not at all, when it takes the next number. */
 export type LocalName = Word | number | undefined;
 
+const LARGEST_FILLED_GAP = 100_000;
 const NO_OPERANDS: Value[] = [];
 
 /** The values of the function being parsed. */
 export class Locals {
   private readonly lexer: Lexer;
   private readonly scope: number;
-  readonly numbered: (Value | undefined)[] = [];
-  private nextNumber = 0;
+  private readonly numbered: (Value | undefined)[] = [];
+  nextNumber = 0;
   /** Values that are used but not yet defined hold the position of their first use in `slot`, and the others -1. */
   private undefinedCount = 0;
   private readonly shells: (Instruction | Block)[] = [];
@@ -58,7 +59,8 @@ export class Locals {
     const block = shell?.kind === 'block' ? shell : new Block();
     block.slot = -1;
     this.bind(key, block);
-    if (typeof key !== 'number') block.name = key.text;
+    if (typeof key === 'number') block.sourceNumber = key;
+    else block.name = key.text;
     return block;
   }
 
@@ -95,8 +97,12 @@ export class Locals {
   }
 
   private bind(name: Word | number, value: Value): void {
-    if (typeof name === 'number') this.numbered[name] = value;
-    else {
+    if (typeof name === 'number') {
+      const numbered = this.numbered;
+      // V8 turns an array with large gaps into a slow dictionary.
+      if (name < numbered.length + LARGEST_FILLED_GAP) while (numbered.length < name) numbered.push(undefined);
+      numbered[name] = value;
+    } else {
       name.scope = this.scope;
       name.local = value;
     }
@@ -104,7 +110,7 @@ export class Locals {
 
   /** Numbers must rise; since LLVM 18 they may skip. */
   private claim(name: LocalName, position: number): Word | number {
-    if (typeof name === 'object' && name.text !== '') return name;
+    if (typeof name === 'object' && name.text.length > 0) return name;
     const number = typeof name === 'number' ? name : this.nextNumber;
     if (number < this.nextNumber) {
       this.lexer.fail(`'%${number}' is out of order: the next unnamed value is '%${this.nextNumber}'`, position);

@@ -14,6 +14,7 @@ import { parseType } from './parse-types.ts';
 import type { Parser } from './state.ts';
 import { Role } from './words.ts';
 
+const SPACE = 32;
 const TAKES_TYPE = new Set(['byval', 'byref', 'sret', 'inalloca', 'preallocated', 'elementtype']);
 const CONVENTION = /cc$|^cc ?\d|^(ptx|spir|amdgpu|x86|arm|aarch64|avr|msp430|intel|m68k|riscv)_|^hhvm/;
 
@@ -25,10 +26,27 @@ function atAttribute(p: Parser): boolean {
 /** Every word that can begin nothing else is an attribute, so those of future releases pass through. */
 export function parseAttributes(p: Parser): Attributes {
   if (!atAttribute(p)) return NO_ATTRIBUTES;
-  const attributes: Attribute[] = [];
-  do attributes.push(parseAttribute(p));
+  const first = parseListOfOne(p);
+  if (!atAttribute(p)) return first;
+  const attributes = [first[0]];
+  do attributes.push(parseListOfOne(p)[0]);
   while (atAttribute(p));
   return attributes;
+}
+
+/** Most lists are one word or one group, so those are made once. */
+function parseListOfOne(p: Parser): Attributes {
+  const { token, word, number } = p;
+  const isPlainWord = token === Token.Keyword && p.bytes[p.end] === SPACE && p.bytes[p.end + 1] !== Token.OpenParen;
+  const known = token === Token.GroupNumber ? p.groupLists.get(number) : isPlainWord ? word.attributes : undefined;
+  if (known !== undefined) {
+    p.next();
+    return known;
+  }
+  const list = [parseAttribute(p)];
+  if (token === Token.GroupNumber) p.groupLists.set(number, list);
+  else if (isPlainWord && list[0].text === word.text && !TAKES_TYPE.has(word.text)) word.attributes = list;
+  return list;
 }
 
 function parseAttribute(p: Parser): Attribute {
@@ -91,7 +109,9 @@ export function parseGroupDefinition(p: Parser): void {
 
 /** The calling convention that leads the attributes before a return type, or empty. */
 export function conventionIn(attributes: Attributes): string {
-  return attributes.length > 0 && CONVENTION.test(attributes[0].text) ? attributes[0].text : '';
+  return attributes.length > 0 && attributes[0].name !== 'noundef' && CONVENTION.test(attributes[0].text)
+    ? attributes[0].text
+    : '';
 }
 
 /** Gives `byval` and its kin the type that LLVM 11 and older left to the pointer. */
@@ -118,5 +138,6 @@ export function writtenPointee(p: Parser, typeStart: number): Type | undefined {
   parseType(p);
   const isTyped = p.bytes[p.previousEnd - 1] === Token.Star;
   p.seek(resume);
+  p.isBodyRewritten ||= isTyped;
   return isTyped ? p.lastPointee : undefined;
 }

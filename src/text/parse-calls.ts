@@ -1,12 +1,14 @@
-import { type Attribute, type Attributes, hasAttribute, typeAttribute } from '../ir/attributes.ts';
+import { type Attributes, findAttribute, hasAttribute, typeAttribute } from '../ir/attributes.ts';
+import { undefinedValue } from '../ir/constants.ts';
 import { Op, type Opcode } from '../ir/opcodes.ts';
-import { elementOf, functionType, LABEL, sameType, type Type } from '../ir/types.ts';
+import { elementOf, functionType, LABEL, PTR, sameType, type Type } from '../ir/types.ts';
 import type { CallSite, OperandBundle, Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { conventionIn, parseAttributes, parseParameterAttributes, writtenPointee } from './parse-attributes.ts';
 import { parseType, parseValueType } from './parse-types.ts';
 import { globalAt, parseTypedValue, parseValue } from './parse-values.ts';
 import { OpaquePointerFound, type Parser } from './state.ts';
+import { Role } from './words.ts';
 
 export interface ParsedCall {
   readonly type: Type;
@@ -16,28 +18,37 @@ export interface ParsedCall {
 }
 
 const FAST_MATH_FLAGS = new Set(['fast', 'nnan', 'ninf', 'nsz', 'arcp', 'contract', 'afn', 'reassoc']);
+const PLACE_OF_CALLEE = undefinedValue(PTR);
 const NO_BUNDLES: readonly OperandBundle[] = [];
 
 /** `call`, `invoke` or `callbr`, after the opcode. */
 export function parseCall(p: Parser, opcode: Opcode, tail: string): ParsedCall {
   let flags = '';
-  while (p.at(Token.Keyword) && FAST_MATH_FLAGS.has(p.word.text)) flags += flags === '' ? p.take() : ` ${p.take()}`;
+  for (; p.at(Token.Keyword) && p.word.role === Role.None && FAST_MATH_FLAGS.has(p.word.text); p.next()) {
+    flags = p.word.following(flags);
+  }
   let returnAttributes = parseAttributes(p);
   const convention = conventionIn(returnAttributes);
   if (convention !== '') returnAttributes = returnAttributes.slice(1);
   const written = parseWrittenType(p);
 
-  // The callee's type depends on the arguments, so it is read after them.
+  // The callee's type depends on the arguments, so it is read after them, unless it is a function that is known.
   const calleeStart = p.start;
+  const named = p.token === Token.GlobalName ? p.word.global : undefined;
   const isAssembly = p.atKeyword('asm');
   const constraints = skipCallee(p);
-  const operands: Value[] = [];
+  const operands: Value[] = [PLACE_OF_CALLEE];
   const argumentAttributes = parseArguments(p, operands, isAssembly ? constraints : '');
-  const argumentsEnd = p.start;
-  p.seek(calleeStart);
-  const signature = written.kind === 'function' ? written : impliedSignature(p, written, operands);
-  operands.unshift(parseCallee(p, signature, calleeAddressSpace(p, returnAttributes, isAssembly)));
-  p.seek(argumentsEnd);
+  const known = named && (named.asFunction?.valueType ?? p.calledSignatures.get(named)?.[0]);
+  const signature = written.kind === 'function' ? written : impliedSignature(known, written, operands);
+  const addressSpace = calleeAddressSpace(p, returnAttributes, isAssembly);
+  if (named !== undefined && signature === known && named.type.addressSpace === addressSpace) operands[0] = named;
+  else {
+    const argumentsEnd = p.start;
+    p.seek(calleeStart);
+    operands[0] = parseCallee(p, signature, addressSpace);
+    p.seek(argumentsEnd);
+  }
 
   const attributes = parseAttributes(p);
   const bundles = p.at(Token.OpenBracket) ? parseBundles(p, operands) : NO_BUNDLES;
@@ -82,7 +93,7 @@ function skipCallee(p: Parser): string {
 
 function parseArguments(p: Parser, operands: Value[], constraints: string): Attributes[] {
   const lists: Attributes[] = [];
-  const indirect = constraints.includes('*') ? indirectArguments(constraints) : undefined;
+  const indirect = constraints.length > 0 && constraints.includes('*') ? indirectArguments(constraints) : undefined;
   p.expect(Token.OpenParen);
   // A `musttail` call in a variadic function ends in `...`, which the printer puts back.
   while (!p.at(Token.CloseParen) && !p.accept(Token.Ellipsis)) {
@@ -109,22 +120,21 @@ export function indirectArguments(constraints: string): boolean[] {
   return codes.filter(takesArgument).map((code: string) => code.includes('*'));
 }
 
-function impliedSignature(p: Parser, result: Type, operands: readonly Value[]): Type {
-  const callee = p.at(Token.GlobalName) ? p.word.global : undefined;
-  const known = callee?.asFunction?.valueType ?? (callee && p.calledSignatures.get(callee)?.[0]);
-  if (known !== undefined && !known.isVariadic && known.members.length === operands.length) {
+/** `operands` begin with the callee. */
+function impliedSignature(known: Type | undefined, result: Type, operands: readonly Value[]): Type {
+  if (known !== undefined && !known.isVariadic && known.members.length === operands.length - 1) {
     let matches = sameType(elementOf(known), result);
-    for (let i = 0; matches && i < operands.length; i++) matches = sameType(known.members[i], operands[i].type);
+    for (let i = 1; matches && i < operands.length; i++) matches = sameType(known.members[i - 1], operands[i].type);
     if (matches) return known;
   }
   return functionType(
     result,
-    operands.map((operand: Value) => operand.type),
+    operands.slice(1).map((operand: Value) => operand.type),
   );
 }
 
 function calleeAddressSpace(p: Parser, returnAttributes: Attributes, isAssembly: boolean): number {
-  const written = returnAttributes.find((entry: Attribute) => entry.name === 'addrspace')?.text;
+  const written = findAttribute(returnAttributes, 'addrspace')?.text;
   if (written === undefined) return isAssembly ? 0 : p.programAddressSpace;
   return written.includes('"') ? p.programAddressSpace : Number(written.slice('addrspace('.length, -1));
 }

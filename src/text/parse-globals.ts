@@ -209,8 +209,28 @@ export function parseFunction(p: Parser, hasBody: boolean): void {
   parseFunctionClauses(p, fn);
   global.attachments = hasBody ? parseAttachments(p) : leadingAttachments;
   if (!hasBody) return;
+  const start = p.start;
+  // The printer numbers the parameters without gaps.
+  p.isBodyRewritten = locals.nextNumber !== parameters.filter(({ name }: Argument) => name.length === 0).length;
   fn.blocks = parseBody(p, locals, returnType);
-  if (p.mentionsBlockAddress()) p.finishedLocals.set(global, locals);
+  if (p.options.keepsText === true && !p.isBodyRewritten && !mayCallLibdevice(fn)) keepOnlyText(p, fn, start);
+}
+
+/** Such a body will be changed, so it is better kept than parsed twice. */
+function mayCallLibdevice({ summary }: IrFunction): boolean {
+  for (const { name } of summary.calls.keys()) if (name.startsWith('__nv')) return true;
+  return summary.hasFrem;
+}
+
+/** Lets go of a body that has been checked, while it is still cheap to collect. */
+function keepOnlyText(p: Parser, fn: IrFunction, start: number): void {
+  fn.deferBody(() => {
+    const locals = new Locals(p, p.functionCount++);
+    for (const parameter of fn.parameters) locals.defineArgument(parameter, p.words.internText(parameter.name), start);
+    p.seek(start);
+    return parseBody(p, locals, fn.returnType);
+  }, fn.summary);
+  fn.unopenedText = { start, end: p.previousEnd };
 }
 
 function parseParameters(p: Parser, parameters: Argument[], locals: Locals): boolean {
@@ -289,6 +309,7 @@ function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
 
 /** The order of uses means nothing, and would be wrong after any change. */
 export function skipUseListOrder(p: Parser): void {
+  p.isBodyRewritten = true;
   if (p.take() === 'uselistorder') parseTypedValue(p);
   while (!p.accept(Token.CloseBrace)) p.take();
 }

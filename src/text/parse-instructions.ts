@@ -1,8 +1,7 @@
 import { showName } from '../diagnostics.ts';
-import { NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { OPERAND_MARK, Op, type Opcode } from '../ir/opcodes.ts';
 import { I1, LABEL, shapedLike, TOKEN, type Type, VOID } from '../ir/types.ts';
-import { addressType, listType, operandCountOf, typeFault } from '../ir/typing.ts';
+import { addressType, listType, typeFault } from '../ir/typing.ts';
 import type { Instruction, Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import type { LocalName, Locals } from './locals.ts';
@@ -70,7 +69,8 @@ export class InstructionParser {
     let tail = '';
     if (p.token !== Token.Keyword) p.expected('an instruction');
     if (p.word.opcode === undefined) {
-      if (!/^(must|no)?tail$/.test(p.word.text)) p.fail(`unknown instruction ${showName(p.word.text)}`);
+      if (p.word.text !== 'tail' && p.word.text !== 'musttail' && p.word.text !== 'notail')
+        p.fail(`unknown instruction ${showName(p.word.text)}`);
       tail = p.take();
       if (!p.atKeyword('call')) p.expected("'call'");
     }
@@ -104,7 +104,7 @@ export class InstructionParser {
         const flags = parseFlags(p);
         const type = parseAccessedType(p);
         const instruction = this.define(opcode, type, [parseValue(p, p.accessPointer)], flags);
-        instruction.suffix = this.parseAccessSuffix(flags.startsWith('atomic'));
+        instruction.suffix = this.parseAccessSuffix(isAtomic(flags));
         return this.checked(instruction);
       }
       case 'getelementptr':
@@ -146,11 +146,11 @@ export class InstructionParser {
       const type = parseType(p);
       return this.checked(this.define(opcode, VOID, type === VOID ? [] : [parseValue(p, type)], ''));
     }
-    const hasOperands = operandCountOf(opcode) !== 0;
+    const hasOperands = opcode !== Op.unreachable && opcode !== Op.fence;
     const flags = opcode === Op.atomicrmw ? this.parseAtomicOperation() : hasOperands ? parseFlags(p) : '';
     const operands = hasOperands ? this.gatherOperands(parseTypedValue(p)) : [];
     let suffix = '';
-    if (opcode === Op.store) suffix = this.parseAccessSuffix(flags.startsWith('atomic'));
+    if (opcode === Op.store) suffix = this.parseAccessSuffix(isAtomic(flags));
     else if (opcode === Op.atomicrmw || opcode === Op.cmpxchg || opcode === Op.fence) {
       suffix = this.parseAccessSuffix(true);
     } else if (opcode === Op.extractvalue || opcode === Op.insertvalue) {
@@ -179,7 +179,7 @@ export class InstructionParser {
     if (!this.acceptComma() || !p.acceptKeyword('align')) return orderings;
     this.afterComma = false;
     const word = p.word;
-    if (word.alignment === '' || !p.at(Token.Integer)) {
+    if (word.alignment.length === 0 || !p.at(Token.Integer)) {
       const start = p.start;
       if (!Number.isInteger(Math.log2(p.takeCount()))) p.fail('an alignment must be a power of two', start);
       word.alignment = `, align ${word.text}`;
@@ -270,7 +270,7 @@ export class InstructionParser {
       p.expect(Token.Comma);
     }
     const record = this.define(Op.debugRecord, VOID, operands.slice(), name);
-    record.attachments = NO_ATTACHMENTS.concat({ name: 'dbg', node: parseNode(p) });
+    record.attachments = [{ name: 'dbg', node: parseNode(p) }];
     p.expect(Token.CloseParen);
     return record;
   }
@@ -321,6 +321,10 @@ export class InstructionParser {
     instruction.suffix = text;
     return instruction;
   }
+}
+
+function isAtomic(flags: string): boolean {
+  return flags.length > 0 && flags.startsWith('atomic');
 }
 
 const ORDERINGS = ['unordered', 'monotonic', 'acquire', 'release', 'acq_rel', 'seq_cst'];

@@ -1,21 +1,13 @@
-import { type Attachment, type Attachments, type Metadata, MetadataNode } from '../ir/metadata.ts';
+import { type Attachment, type Attachments, type Metadata, MetadataNode, type UnopenedNode } from '../ir/metadata.ts';
 import { MetadataOperand } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { atType, parseValueType } from './parse-types.ts';
 import { parseConstant, parseValue } from './parse-values.ts';
-import type { Parser } from './state.ts';
-
-/** Marks a node that is used but not yet defined; its `slot` holds the position of the first use. */
-const UNDEFINED_TAG = '?';
+import { skimFields } from './skim-metadata.ts';
+import { type Parser, UNDEFINED_TAG } from './state.ts';
 
 function takeNumberedNode(p: Parser): MetadataNode {
-  let node = p.number < p.numberedNodes.length ? p.numberedNodes[p.number] : undefined;
-  if (node === undefined) {
-    node = new MetadataNode(UNDEFINED_TAG);
-    node.slot = p.start;
-    p.numberedNodes[p.number] = node;
-    p.undefinedNodeCount++;
-  }
+  const node = p.nodeNumbered(p.number, p.start);
   p.next();
   return node;
 }
@@ -39,14 +31,47 @@ export function parseNodeDefinition(p: Parser): void {
   p.undefinedNodeCount--;
   node.slot = -1;
   p.expect(Token.Equals);
-  skipOldTypeName(p);
+  const isOldSyntax = p.acceptKeyword('metadata');
   node.isDistinct = p.acceptKeyword('distinct');
-  parseNodeBody(p, node, false);
+  if (isOldSyntax || p.options.keepsText !== true || !skimNodeBody(p, node, start)) parseNodeBody(p, node, false);
+}
+
+class SkimmedNode implements UnopenedNode {
+  readonly start: number;
+  readonly end: number;
+  private readonly p: Parser;
+  private readonly bodyStart: number;
+
+  constructor(p: Parser, start: number, end: number) {
+    this.start = start;
+    this.end = end;
+    this.p = p;
+    this.bodyStart = p.start;
+  }
+
+  open(node: MetadataNode): void {
+    node.unopened = undefined;
+    this.p.seek(this.bodyStart);
+    parseNodeBody(this.p, node, false);
+  }
+}
+
+/** Leaves the node unopened if its text is of the usual form, and says whether it was. */
+function skimNodeBody(p: Parser, node: MetadataNode, definitionStart: number): boolean {
+  const isTuple = p.token === Token.Bang;
+  if ((!isTuple && p.token !== Token.MetadataName) || p.bytes[p.end] !== (isTuple ? Token.OpenBrace : Token.OpenParen))
+    return false;
+  const end = skimFields(p, p.end + 1, isTuple ? Token.CloseBrace : Token.CloseParen, !isTuple);
+  if (end < 0) return false;
+  node.tag = isTuple ? '' : p.word.text;
+  node.unopened = new SkimmedNode(p, definitionStart, end);
+  p.seek(end);
+  return true;
 }
 
 /** Before LLVM 3.6, metadata was written with its type everywhere. */
 function skipOldTypeName(p: Parser): void {
-  p.acceptKeyword('metadata');
+  if (p.acceptKeyword('metadata')) p.isBodyRewritten = true;
 }
 
 /** `!name = !{!0, !1}` */
@@ -159,7 +184,10 @@ function parseMetadata(p: Parser, mayHoldLocals: boolean): Metadata {
   const start = p.start;
   const type = parseValueType(p);
   if (type.kind === 'metadata') p.fail('metadata cannot wrap metadata', start);
-  return mayHoldLocals ? parseValue(p, type) : parseConstant(p, type);
+  const value = mayHoldLocals ? parseValue(p, type) : parseConstant(p, type);
+  // Metadata keeps no global alive, so the text may name one that has gone.
+  if (value.kind === 'global' || (value.kind === 'constant' && value.operands.length > 0)) p.isBodyRewritten = true;
+  return value;
 }
 
 function parseBang(p: Parser, mayHoldLocals: boolean): Metadata {
@@ -171,6 +199,7 @@ function parseBang(p: Parser, mayHoldLocals: boolean): Metadata {
   // Before LLVM 3.6, a local went to a debug intrinsic wrapped in a node.
   const local = node.values.find(isLocal);
   if (local !== undefined && node.values.length > 1) p.fail('a metadata node cannot hold local values', start);
+  p.isBodyRewritten ||= local !== undefined;
   return local ?? node;
 }
 

@@ -75,6 +75,7 @@ function parseSuffixes(p: Parser, base: Type): Type {
       const addressSpace = parseAddressSpace(p, 0);
       p.expect(Token.Star);
       p.lastPointee = type;
+      p.isBodyRewritten ||= p.module.opaquePointers;
       type = p.module.pointerTo(type, addressSpace);
     } else return type;
   }
@@ -112,16 +113,32 @@ function parseCompoundType(p: Parser): Type {
   p.enter();
   if (p.accept(Token.OpenBracket)) {
     const length = parseLength(p);
-    type = arrayType(parseValueType(p), length);
+    const element = parseValueType(p);
+    type = typeof length === 'number' ? sequenceType(p, element, length) : arrayType(element, length);
     p.expect(Token.CloseBracket);
-  } else if (p.at(Token.OpenBrace)) type = structType(parseMembers(p));
+  } else if (p.at(Token.OpenBrace)) type = shared(p, structType(parseMembers(p)));
   else if (p.accept(Token.Less)) {
-    type = p.at(Token.OpenBrace) ? structType(parseMembers(p), true) : parseVectorBody(p);
+    type = p.at(Token.OpenBrace) ? shared(p, structType(parseMembers(p), true)) : parseVectorBody(p);
     p.expect(Token.Greater);
-  } else if (p.acceptKeyword('target')) type = parseTargetType(p);
+  } else if (p.acceptKeyword('target')) type = shared(p, parseTargetType(p));
   else p.expected('a type');
   p.leave();
-  return shared(p, type);
+  return type;
+}
+
+/** An array, or for a negative length a vector. */
+function sequenceType(p: Parser, element: Type, length: number): Type {
+  let byLength = p.sequenceTypes.get(element);
+  if (byLength === undefined) {
+    byLength = new Map();
+    p.sequenceTypes.set(element, byLength);
+  }
+  let type = byLength.get(length);
+  if (type === undefined) {
+    type = length < 0 ? vectorType(element, -length) : arrayType(element, length);
+    byLength.set(length, type);
+  }
+  return type;
 }
 
 /** `N x` */
@@ -138,10 +155,10 @@ function parseVectorBody(p: Parser): Type {
   if (isScalable) p.expectKeyword('x');
   const length = Number(parseLength(p));
   const lane = parseValueType(p);
-  if (length === 0 || length >= 2 ** 32 || !['integer', 'float', 'pointer', 'target'].includes(lane.kind)) {
+  if (length === 0 || length >= 2 ** 32 || (lane.bits === 0 && lane.kind !== 'pointer' && lane.kind !== 'target')) {
     p.fail(`there is no vector of ${length} '${lane.text}'`, start);
   }
-  return vectorType(lane, length, isScalable);
+  return isScalable ? vectorType(lane, length, true) : sequenceType(p, lane, -length);
 }
 
 function parseMembers(p: Parser): Type[] {
@@ -198,6 +215,7 @@ export function parseTypeDefinition(p: Parser): void {
       // Old IR gives other types names too, which are mere abbreviations.
       if (firstUse !== start) p.fail(`'${type.text}' is used before its definition, which only a struct may be`, start);
       bindType(p, name, body);
+      p.isSourceRewritten = true;
       return;
     }
     setStructBody(type, body.members, body.isPacked);

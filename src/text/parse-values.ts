@@ -17,7 +17,7 @@ import {
   type Type,
 } from '../ir/types.ts';
 import { addressType, castFault, listType } from '../ir/typing.ts';
-import { Block, Constant, type Value } from '../ir/values.ts';
+import { type Block, Constant, type Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { takeParenthesized, writtenPointee } from './parse-attributes.ts';
 import { parseMetadataOperand } from './parse-metadata.ts';
@@ -50,7 +50,7 @@ export function parseConstant(p: Parser, type: Type): Value {
   const token = p.token;
   if (token === Token.Integer || token === Token.Float) return parseLiteral(p, type);
   if (token === Token.GlobalName || token === Token.GlobalNumber) return parseGlobalUse(p, type);
-  if (token === Token.Keyword && LITERAL_RULES.has(p.word.text)) return parseLiteral(p, type);
+  if (token === Token.Keyword && p.word.role === Role.Literal) return parseLiteral(p, type);
   const start = p.start;
   p.enter();
   const constant = parseCompoundConstant(p, type);
@@ -93,7 +93,7 @@ function fitsFloatType(text: string, type: Type): boolean {
 
 function parseLiteral(p: Parser, type: Type): Constant {
   const word = p.word;
-  let constant = word.constant;
+  let constant = word.constant?.type === type ? word.constant : word.olderConstant;
   if (constant === undefined || constant.type !== type) {
     const text = word.text;
     let fits = type.kind === 'integer';
@@ -101,6 +101,7 @@ function parseLiteral(p: Parser, type: Type): Constant {
     else if (p.token === Token.Keyword) fits = LITERAL_RULES.get(text)?.(type) === true;
     if (!fits) p.fail(`${showName(text)} is not a value of type '${type.text}'${literalAdvice(p, type)}`);
     constant = literal(type, text);
+    word.olderConstant = word.constant;
     word.constant = constant;
   }
   p.next();
@@ -118,6 +119,7 @@ function literalAdvice(p: Parser, type: Type): string {
 /** The global that the current token names, a shell of `type` if this is its first mention. */
 export function globalAt(p: Parser, type: Type): Global {
   const isNumbered = p.token === Token.GlobalNumber;
+  p.isBodyRewritten ||= isNumbered;
   let global = isNumbered ? p.numberedGlobals.get(p.number) : p.word.global;
   if (global === undefined) {
     global = new Global(isNumbered ? '' : unspell(p.word.text), type);
@@ -233,14 +235,15 @@ function parseBlockAddress(p: Parser, type: Type): Constant {
   p.next();
   p.expect(Token.CloseParen);
   const operands: Value[] = [];
+  p.isBodyRewritten = true;
   p.finishers.push(() => {
     const global = typeof functionName === 'number' ? p.numberedGlobals.get(functionName) : functionName.global;
-    const block =
-      typeof label === 'number'
-        ? global && p.finishedLocals.get(global)?.numbered[label]
-        : global?.asFunction?.blocks.find((candidate: Block) => candidate.name === label);
-    if (global === undefined || !(block instanceof Block)) p.fail('blockaddress names no block of a function', start);
+    const block = global?.asFunction?.blocks.find(
+      ({ name, sourceNumber }: Block) => name === label || sourceNumber === label,
+    );
+    if (global === undefined || block === undefined) p.fail('blockaddress names no block of a function', start);
     block.isAddressTaken = true;
+    global.asFunction?.markChanged();
     operands.push(global, block);
   });
   return new Constant(type, 'reference', 'blockaddress(', operands, ')');
@@ -250,9 +253,10 @@ function parseBlockAddress(p: Parser, type: Type): Constant {
 export function parseFlags(p: Parser): string {
   let flags = '';
   while (p.token === Token.Keyword && p.word.role !== Role.Type && atFlag(p)) {
-    let flag = p.take();
-    if (flag === 'inrange' || flag === 'syncscope') flag += takeParenthesized(p);
-    flags = flags === '' ? flag : `${flags} ${flag}`;
+    const word = p.word;
+    p.next();
+    flags = word.following(flags);
+    if (word.text === 'inrange') flags += takeParenthesized(p);
   }
   return flags;
 }
@@ -265,7 +269,8 @@ const FLAGS = new Set(
 
 /** An unknown word is a flag of some newer LLVM if a type follows it; otherwise it is a misspelt type. */
 function atFlag(p: Parser): boolean {
-  if (FLAGS.has(p.word.text)) return true;
+  p.word.isFlag ||= FLAGS.has(p.word.text);
+  if (p.word.isFlag) return true;
   const start = p.start;
   p.next();
   const isFlag = p.token === Token.Keyword ? p.word.role === Role.Type || FLAGS.has(p.word.text) : p.at(Token.Less);

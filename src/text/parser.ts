@@ -9,7 +9,7 @@ import { parseGroupDefinition, takeParenthesized } from './parse-attributes.ts';
 import { parseComdatDefinition, parseFunction, parseGlobalDefinition, skipUseListOrder } from './parse-globals.ts';
 import { checkNodesDefined, parseNamedMetadata, parseNodeDefinition } from './parse-metadata.ts';
 import { parseTypeDefinition } from './parse-types.ts';
-import { OpaquePointerFound, Parser } from './state.ts';
+import { OpaquePointerFound, Parser, SHORTEST_NODE_BYTES } from './state.ts';
 
 /** Parses LLVM IR text of any release from 3.x on. Throws a `LinkError` with the position of the first fault. */
 export function parseModule(source: Source, options: ReadOptions = {}): Module {
@@ -47,6 +47,11 @@ function parseAll(p: Parser): Module {
   }
   checkNodesDefined(p);
   for (const finish of p.finishers) finish();
+  const { bytes, numberedNodes: nodes, groups } = p;
+  const hasSmallNumbers =
+    nodes.length < bytes.length / SHORTEST_NODE_BYTES && ![...groups.keys()].some((n: number) => n > bytes.length);
+  if (p.options.keepsText === true && !p.isSourceRewritten && hasSmallNumbers)
+    p.module.keptText = { bytes, nodes, groups };
   return p.module;
 }
 

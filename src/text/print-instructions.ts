@@ -16,12 +16,12 @@ export function printInstruction(out: ValuePrinter, instruction: Instruction, in
     out.value(instruction);
     out.text(' = ');
   }
-  if (call !== undefined && call.tail !== '') {
+  if (call !== undefined && call.tail.length > 0) {
     out.text(call.tail);
     out.byte(Char.Space);
   }
   out.text(opcode.name);
-  if (flags !== '') {
+  if (flags.length > 0) {
     out.byte(Char.Space);
     out.text(flags);
   }
@@ -30,7 +30,7 @@ export function printInstruction(out: ValuePrinter, instruction: Instruction, in
     out.byte(Char.Space);
     printOperands(out, instruction);
   } else if (opcode === Op.ret) out.text(' void');
-  if (instruction.suffix !== '' && opcode.shape !== 'template') out.text(instruction.suffix);
+  if (instruction.suffix.length > 0 && opcode.shape !== 'template') out.text(instruction.suffix);
   if (instruction.attachments.length > 0) out.attachments(instruction.attachments, ', !');
   out.byte(Char.Newline);
 }
@@ -65,7 +65,9 @@ function printOperands(out: ValuePrinter, instruction: Instruction): void {
         out.text(i === 0 ? ' [ ' : ', [ ');
         out.value(operands[i]);
         out.text(', ');
-        out.value(operands[i + 1]);
+        const from = operands[i + 1];
+        if (from.kind === 'block' && from.exitSlot >= 0) out.numbered(Char.Percent, from.exitSlot);
+        else out.value(from);
         out.text(' ]');
       }
       return;
@@ -93,7 +95,7 @@ function printOperands(out: ValuePrinter, instruction: Instruction): void {
 function printCall(out: ValuePrinter, { opcode, operands }: Instruction, call: CallSite, inVariadic: boolean): void {
   const { signature, argumentAttributes } = call;
   const result = elementOf(signature);
-  if (call.convention !== '') {
+  if (call.convention.length > 0) {
     out.byte(Char.Space);
     out.text(call.convention);
   }

@@ -1,9 +1,11 @@
 import type { AttributeGroup, Attributes } from '../ir/attributes.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import { type Attachments, asValue, type Metadata, type MetadataNode } from '../ir/metadata.ts';
+import type { KeptText } from '../ir/module.ts';
 import { spell } from '../ir/names.ts';
-import { VOID } from '../ir/types.ts';
-import type { Constant, Value } from '../ir/values.ts';
+import type { Argument, Block, Constant, Instruction, Value } from '../ir/values.ts';
+import type { InlinedBody } from './inlined-bodies.ts';
+import { numberLocals } from './print-body.ts';
 import { Writer } from './writer.ts';
 
 export const enum Char {
@@ -14,41 +16,39 @@ export const enum Char {
   Percent = 37,
   OpenParen = 40,
   CloseParen = 41,
-}
-
-/** Gives the unnamed arguments, blocks and results the numbers that LLVM expects. */
-export function numberLocals(fn: IrFunction): void {
-  let next = 0;
-  for (const parameter of fn.parameters) if (parameter.name === '') parameter.slot = next++;
-  for (const block of fn.blocks) {
-    if (block.name === '') block.slot = next++;
-    const instructions = block.instructions;
-    for (let i = 0; i < instructions.length; i++) {
-      const instruction = instructions[i];
-      if (instruction.type !== VOID && instruction.name === '') instruction.slot = next++;
-    }
-  }
+  At = 64,
 }
 
 /** Prints what instructions and globals refer to. Attribute groups and metadata are numbered as they are met. */
 export class ValuePrinter extends Writer {
   private readonly globalSpellings = new Map<Global, string>();
   private readonly groupNumbers = new Map<AttributeGroup, number>();
-  /** The text of each distinct group, in the order of their numbers. */
-  readonly groupTexts = new Map<string, number>();
+  private readonly groupsByText = new Map<string, number>();
+  /** The text of each group that has a number. */
+  readonly groupTexts = new Map<number, string>();
+  private nextGroup = 0;
   /** A node is numbered if it is the one at its `slot`. */
-  readonly nodes: MetadataNode[] = [];
-
+  readonly nodes: (MetadataNode | undefined)[];
+  readonly inlinedBodies = new Map<IrFunction, InlinedBody>();
+  /** While set, it gets the locals in place of the output. */
+  onLocal: ((local: Instruction | Argument | Block) => void) | undefined = undefined;
   /** Functions are not in address space 0 unless they say so. */
   readonly hasProgramSpace: boolean;
 
-  /** `globals` are in the order in which they will be printed. */
-  constructor(globals: readonly Global[], dataLayout: string | undefined) {
+  /** `globals` are in the order in which they will be printed. What `kept` numbers keeps its number. */
+  constructor(globals: readonly Global[], dataLayout: string | undefined, kept: KeptText | undefined) {
     super();
-    this.hasProgramSpace = /P[1-9]/.test(dataLayout ?? '');
+    this.hasProgramSpace = dataLayout?.includes('P') === true && /P[1-9]/.test(dataLayout);
     let next = 0;
     for (const global of globals)
-      this.globalSpellings.set(global, `@${global.name === '' ? next++ : spell(global.name)}`);
+      this.globalSpellings.set(global, global.name === '' ? String(next++) : spell(global.name));
+    this.nodes = kept?.nodes.slice() ?? [];
+    for (let i = 0; i < this.nodes.length; i++) {
+      const node = this.nodes[i];
+      if (node !== undefined) node.slot = i;
+    }
+    for (const [number, group] of kept?.groups ?? []) if (group.attributes.length > 0) this.numberGroup(group, number);
+    for (const number of kept?.groups.keys() ?? []) this.nextGroup = Math.max(this.nextGroup, number + 1);
   }
 
   value(value: Value): void {
@@ -56,7 +56,8 @@ export class ValuePrinter extends Writer {
       case 'instruction':
       case 'block':
       case 'argument':
-        if (value.name === '') this.numbered(Char.Percent, value.slot);
+        if (this.onLocal !== undefined) this.onLocal(value);
+        else if (value.name.length === 0) this.numbered(Char.Percent, value.slot);
         else {
           this.byte(Char.Percent);
           this.text(value.name);
@@ -67,6 +68,7 @@ export class ValuePrinter extends Writer {
         if (value.form !== 'literal') this.constantOperands(value);
         return;
       case 'global':
+        this.byte(Char.At);
         this.text(this.globalSpellings.get(value) ?? missing(value));
         return;
       case 'metadata':
@@ -87,7 +89,7 @@ export class ValuePrinter extends Writer {
       if (i > 0) this.text(', ');
       if (i === inRange) this.text('inrange ');
       const owner = operand.kind === 'block' && operands[0].kind === 'global' ? operands[0].asFunction : undefined;
-      if (owner !== undefined) numberLocals(owner);
+      if (owner !== undefined) numberLocals(this, owner);
       if (form === 'reference') this.value(operand);
       else this.typedValue(operand);
     }
@@ -105,11 +107,12 @@ export class ValuePrinter extends Writer {
     }
   }
 
-  private numberGroup(group: AttributeGroup): number {
+  private numberGroup(group: AttributeGroup, given?: number): number {
     let text = '';
     for (const entry of group.attributes) text += `${entry.text} `;
-    const number = this.groupTexts.get(text) ?? this.groupTexts.size;
-    this.groupTexts.set(text, number);
+    const number = given ?? this.groupsByText.get(text) ?? this.nextGroup++;
+    this.groupsByText.set(text, number);
+    this.groupTexts.set(number, text);
     this.groupNumbers.set(group, number);
     return number;
   }

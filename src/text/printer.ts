@@ -1,11 +1,12 @@
 import type { Alias, Comdat, Global, IrFunction, Variable } from '../ir/globals.ts';
 import type { MetadataNode } from '../ir/metadata.ts';
-import type { Module } from '../ir/module.ts';
+import type { KeptText, Module } from '../ir/module.ts';
 import { quote, spell } from '../ir/names.ts';
+import { mentions } from '../ir/summary.ts';
 import { structBodyText } from '../ir/types.ts';
 import type { Argument } from '../ir/values.ts';
-import { printInstruction } from './print-instructions.ts';
-import { Char, numberLocals, ValuePrinter } from './print-values.ts';
+import { numberParameters, printBody } from './print-body.ts';
+import { Char, ValuePrinter } from './print-values.ts';
 
 export function printModule(module: Module): Buffer {
   return Buffer.concat(printChunks(module));
@@ -14,22 +15,29 @@ export function printModule(module: Module): Buffer {
 /** The module's text in pieces, which spares a large output from being copied. */
 export function printChunks(module: Module): Buffer[] {
   const data = module.globals.filter((global: Global) => global.entity?.kind !== 'function');
-  const functions = module.functions.filter((fn: IrFunction) => fn.implicit === undefined);
-  const out = new ValuePrinter([...data, ...module.functions.map((fn: IrFunction) => fn.symbol)], module.dataLayout);
+  const functions = module.functions;
+  const kept = functions.some(isCopied) ? module.keptText : undefined;
+  const out = new ValuePrinter([...data, ...functions.map((fn: IrFunction) => fn.symbol)], module.dataLayout, kept);
   printHeader(out, module);
   if (data.length > 0) out.byte(Char.Newline);
   for (const global of data)
     if (global.entity && global.entity.kind !== 'function') printData(out, global, global.entity);
   let followsBody = true;
   for (const fn of functions) {
+    if (fn.implicit !== undefined) continue;
     if (followsBody || !fn.isDeclaration) out.byte(Char.Newline);
     followsBody = !fn.isDeclaration;
-    printFunction(out, fn);
+    printFunction(out, fn, kept);
   }
   if (out.groupTexts.size > 0) out.byte(Char.Newline);
-  for (const [text, number] of out.groupTexts) out.text(`attributes #${number} = { ${text}}\n`);
-  printMetadata(out, module);
+  for (const [number, text] of out.groupTexts) out.text(`attributes #${number} = { ${text}}\n`);
+  printMetadata(out, module, kept);
   return out.finish();
+}
+
+/** Whether the text that a body was read from still says the same. */
+function isCopied(fn: IrFunction): boolean {
+  return fn.unopenedText !== undefined && !mentions(fn, ({ wasRenamed }: Global) => wasRenamed);
 }
 
 function printHeader(out: ValuePrinter, module: Module): void {
@@ -96,9 +104,8 @@ function printData(out: ValuePrinter, global: Global, entity: Variable | Alias):
 
 const BARE_ALIASEE = /^(bitcast|getelementptr|addrspacecast|inttoptr) /;
 
-function printFunction(out: ValuePrinter, fn: IrFunction): void {
+function printFunction(out: ValuePrinter, fn: IrFunction, kept: KeptText | undefined): void {
   const { symbol, isDeclaration } = fn;
-  numberLocals(fn);
   out.text(isDeclaration ? 'declare' : 'define');
   if (isDeclaration) out.attachments(symbol.attachments, ' !');
   printWords(out, [...leadingWords(symbol), fn.convention]);
@@ -109,12 +116,15 @@ function printFunction(out: ValuePrinter, fn: IrFunction): void {
   printFunctionClauses(out, fn);
   if (!isDeclaration) {
     out.attachments(symbol.attachments, ' !');
-    printBody(out, fn);
+    out.byte(Char.Space);
+    if (kept === undefined || fn.unopenedText === undefined || !isCopied(fn)) printBody(out, fn);
+    else out.bytes(kept.bytes, fn.unopenedText.start, fn.unopenedText.end);
   }
   out.byte(Char.Newline);
 }
 
 function printParameters(out: ValuePrinter, fn: IrFunction): void {
+  numberParameters(fn);
   out.byte(Char.OpenParen);
   fn.parameters.forEach((parameter: Argument, i: number) => {
     if (i > 0) out.text(', ');
@@ -145,22 +155,7 @@ function printFunctionClauses(out: ValuePrinter, { symbol, attributes, extraOper
   }
 }
 
-function printBody(out: ValuePrinter, fn: IrFunction): void {
-  const { blocks, valueType } = fn;
-  out.text(' {\n');
-  for (let b = 0; b < blocks.length; b++) {
-    const { name, slot, instructions } = blocks[b];
-    if (name !== '') {
-      if (b > 0) out.byte(Char.Newline);
-      out.text(name);
-    } else if (b > 0) out.numbered(Char.Newline, slot);
-    if (name !== '' || b > 0) out.text(':\n');
-    for (let i = 0; i < instructions.length; i++) printInstruction(out, instructions[i], valueType.isVariadic);
-  }
-  out.text('}');
-}
-
-function printMetadata(out: ValuePrinter, module: Module): void {
+function printMetadata(out: ValuePrinter, module: Module, kept: KeptText | undefined): void {
   if (module.namedMetadata.size > 0) out.byte(Char.Newline);
   for (const [name, nodes] of module.namedMetadata) {
     out.text(`!${name} = !{`);
@@ -172,10 +167,20 @@ function printMetadata(out: ValuePrinter, module: Module): void {
   }
   if (out.nodes.length > 0) out.byte(Char.Newline);
   // Printing a node numbers those that it names, so the list grows as it is walked.
-  for (let i = 0; i < out.nodes.length; i++) {
-    out.numbered(Char.Bang, i);
-    out.text(out.nodes[i].isDistinct ? ' = distinct ' : ' = ');
-    out.nodeBody(out.nodes[i]);
+  const nodes = out.nodes;
+  for (let i = 0; i < nodes.length; i++) {
+    const node = nodes[i];
+    if (node === undefined) continue;
+    if (kept !== undefined && node.unopened !== undefined) {
+      // Lines that follow one another in the source go in one piece.
+      let { start, end } = node.unopened;
+      for (let next = nodes[i + 1]?.unopened; next?.start === end + 1; next = nodes[++i + 1]?.unopened) end = next.end;
+      out.bytes(kept.bytes, start, end);
+    } else {
+      out.numbered(Char.Bang, i);
+      out.text(node.isDistinct ? ' = distinct ' : ' = ');
+      out.nodeBody(node);
+    }
     out.byte(Char.Newline);
   }
 }

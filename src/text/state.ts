@@ -1,6 +1,6 @@
-import type { AttributeGroup } from '../ir/attributes.ts';
+import type { AttributeGroup, Attributes } from '../ir/attributes.ts';
 import type { Global } from '../ir/globals.ts';
-import type { MetadataNode } from '../ir/metadata.ts';
+import { type Metadata, MetadataNode } from '../ir/metadata.ts';
 import { MAX_NESTING, Module, type ReadOptions } from '../ir/module.ts';
 import type { Source } from '../ir/source.ts';
 import { PTR, type Type } from '../ir/types.ts';
@@ -9,6 +9,13 @@ import type { Locals } from './locals.ts';
 
 /** Thrown at the first `ptr` of a source that was being read with typed pointers; the parser starts over. */
 export class OpaquePointerFound extends Error {}
+
+/** Marks a node that is used but not yet defined; its `slot` holds the position of the first use. */
+export const UNDEFINED_TAG = '?';
+/** As in `!0 = !{}`. Numbers beyond the size of the source over this have gaps. */
+export const SHORTEST_NODE_BYTES = 8;
+/** Stands in until a node is defined or opened. */
+const NO_FIELDS: Metadata[] = [];
 
 /** A name that has been used but not yet defined. */
 export interface Unresolved {
@@ -34,6 +41,8 @@ export class Parser extends Lexer {
   /** Sparse where the numbers are. */
   readonly numberedNodes: (MetadataNode | undefined)[] = [];
   readonly groups = new Map<number, AttributeGroup>();
+  /** The list that holds just a reference to the group of that number. */
+  readonly groupLists = new Map<number, Attributes>();
   /** Types, globals and comdats. Metadata nodes, which are many, keep their first use in `slot` instead. */
   readonly unresolved = new Map<object, Unresolved>();
   undefinedNodeCount = 0;
@@ -41,9 +50,7 @@ export class Parser extends Lexer {
   readonly calledSignatures = new Map<Global, Type[]>();
   /** Work that needs the whole file. */
   readonly finishers: (() => void)[] = [];
-  /** The locals of functions whose blocks a `blockaddress` may name. */
-  readonly finishedLocals = new Map<Global, Locals>();
-  /** One object for each distinct array, vector and literal struct, so that most comparisons are by identity. */
+  /** One object for each distinct literal struct and signature, so that most comparisons are by identity. */
   readonly derivedTypes = new Map<string, Type>();
   /** The `T` of the `T*` read last, which old syntax needs even where that is read as `ptr`. */
   lastPointee: Type | undefined = undefined;
@@ -51,7 +58,12 @@ export class Parser extends Lexer {
   accessPointer: Type = PTR;
   /** The field names of a recent metadata node, by their number. */
   readonly keyLists: (readonly string[] | undefined)[] = [];
-  private hasBlockAddress: boolean | undefined = undefined;
+  /** Something in the current body means otherwise, or nothing, if its text is copied to the output. */
+  isBodyRewritten = false;
+  /** The same, of the whole source. */
+  isSourceRewritten = false;
+  /** Arrays and vectors, by element and length. */
+  readonly sequenceTypes = new Map<Type, Map<number, Type>>();
   private isBefore37: boolean | undefined = undefined;
   private depth = 0;
 
@@ -74,9 +86,19 @@ export class Parser extends Lexer {
     return this.fail(`types, constants and metadata may nest at most ${MAX_NESTING} levels deep`);
   }
 
-  mentionsBlockAddress(): boolean {
-    this.hasBlockAddress ??= this.bytes.includes('blockaddress');
-    return this.hasBlockAddress;
+  /** The node of this number, a shell if `position` is its first mention. */
+  nodeNumbered(number: number, position: number): MetadataNode {
+    const nodes = this.numberedNodes;
+    let node = number < nodes.length ? nodes[number] : undefined;
+    if (node === undefined) {
+      // V8 turns an array with large gaps into a slow dictionary.
+      if (number < this.bytes.length / SHORTEST_NODE_BYTES) while (nodes.length < number) nodes.push(undefined);
+      node = new MetadataNode(UNDEFINED_TAG, NO_FIELDS);
+      node.slot = position;
+      nodes[number] = node;
+      this.undefinedNodeCount++;
+    }
+    return node;
   }
 
   /** Whether no `load` or `getelementptr` names the type that it accesses, as before LLVM 3.7. */

@@ -1,3 +1,4 @@
+import type { Attributes } from '../ir/attributes.ts';
 import type { Global } from '../ir/globals.ts';
 import { type Opcode, opcodeNamed } from '../ir/opcodes.ts';
 import { integerType, KEYWORD_TYPES, PTR, type Type } from '../ir/types.ts';
@@ -9,6 +10,8 @@ export const enum Role {
   None,
   Type,
   Instruction,
+  /** A constant of one word. */
+  Literal,
   Constant,
   /** Ends a list of attributes. */
   Clause,
@@ -16,7 +19,7 @@ export const enum Role {
 
 /** A distinct name, keyword or number in a source. It carries what it denotes, so a use needs no second look-up. */
 export class Word {
-  readonly text: string;
+  text: string;
   readonly bytes: Uint8Array;
   readonly start: number;
   readonly hash: number;
@@ -30,8 +33,15 @@ export class Word {
   /** What `%text` names in the function numbered `scope`. */
   local: Value | undefined = undefined;
   scope = -1;
-  /** The constant last made from this word. */
+  /** The two constants last made from this word. */
   constant: Constant | undefined = undefined;
+  olderConstant: Constant | undefined = undefined;
+  /** The list that holds just this attribute. */
+  attributes: Attributes | undefined = undefined;
+  /** It is known to be an instruction's flag. */
+  isFlag = false;
+  private earlierFlags = '';
+  private joinedFlags = '';
   /** `, align text`, made once. */
   alignment = '';
 
@@ -41,22 +51,41 @@ export class Word {
     this.start = start;
     this.hash = hash;
   }
+
+  /** The word after other flags; mostly the same string as last time. */
+  following(flags: string): string {
+    if (flags.length === 0) return this.text;
+    if (flags !== this.earlierFlags) {
+      this.earlierFlags = flags;
+      this.joinedFlags = internalized(`${flags} ${this.text}`);
+    }
+    return this.joinedFlags;
+  }
 }
 
-const CONSTANT_WORDS = `true false null none undef poison zeroinitializer blockaddress dso_local_equivalent no_cfi
-  ptrauth splat asm`;
+const LITERAL_WORDS = 'true false null none undef poison zeroinitializer';
+const CONSTANT_WORDS = 'blockaddress dso_local_equivalent no_cfi ptrauth splat asm';
 const CLAUSE_WORDS = `define declare attributes source_filename module deplibs uselistorder uselistorder_bb section
   partition comdat gc prefix prologue personality to tail musttail notail`;
 
 const ROLES = new Map<string, Role>([['target', Role.Type]]);
-for (const text of CONSTANT_WORDS.split(/\s+/)) ROLES.set(text, Role.Constant);
+for (const text of LITERAL_WORDS.split(' ')) ROLES.set(text, Role.Literal);
+for (const text of CONSTANT_WORDS.split(' ')) ROLES.set(text, Role.Constant);
 for (const text of CLAUSE_WORDS.split(/\s+/)) ROLES.set(text, Role.Clause);
 
 const TYPES = new Map<string, Type>([...KEYWORD_TYPES, PTR].map((type: Type) => [type.text, type]));
 const INTEGER_TYPE = /^i[1-9]\d{0,6}$/;
 
+/** V8 keeps one copy of a string that is a property key, and compares those by address. */
+function internalized(text: string): string {
+  const holder: Record<string, true> = Object.create(null);
+  holder[text] = true;
+  return Object.keys(holder)[0];
+}
+
 export function classify(word: Word): void {
-  const text = word.text;
+  const text = internalized(word.text);
+  word.text = text;
   word.keywordType = TYPES.get(text) ?? (INTEGER_TYPE.test(text) ? integerType(Number(text.slice(1))) : undefined);
   word.opcode = opcodeNamed(text);
   if (word.keywordType !== undefined) word.role = Role.Type;

@@ -1,0 +1,105 @@
+/** The shortcuts that large inputs take must give the module that the long way does. */
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { listBuiltins } from '../src/libdevice/builtin/index.ts';
+import { runTool } from './support/command.ts';
+import { allFixtures } from './support/fixtures.ts';
+import { link, refusal, reprint } from './support/ir.ts';
+import { needsCudaLibdevice } from './support/libdevice.ts';
+import { needs } from './support/tools.ts';
+
+/** With any plugin, library code is copied into the IR and not left to the printer. */
+const WATCHED = { plugin: [{ name: 'watcher', run() {} }] };
+/** Takes a module past the size from which its text is kept. */
+const PADDING = `; ${'-'.repeat(2 ** 20)}\n`;
+
+function callsToEveryFunction() {
+  const functions = listBuiltins().map(({ name, signature }, index) => {
+    const [, result, list] = /^(.*) \((.*)\)$/.exec(signature);
+    const args = list.split(', ').map((type, i) => `${type} %a${i}`);
+    const call = (suffix) => `${result === 'void' ? '' : `%r${suffix} = `}call ${result} @${name}(${args})`;
+    const phi = result === 'void' ? '' : `%r = phi ${result} [ %r1, %entry ], [ %r3, %again ]`;
+    return `declare ${result} @${name}(${list})
+      define ${result} @f${index}(i1 %c, ${args}) {
+      entry:
+        ${call(1)}
+        br i1 %c, label %again, label %done
+      again:
+        ${call(2)}
+        ${call(3)}
+        br label %done
+      done:
+        ${phi}
+        ret ${result === 'void' ? result : `${result} %r`}
+      }`;
+  });
+  return functions.join('\n');
+}
+
+test.for(['builtin', 'cuda'])('the printer inlines every function of %s as the pass does', (libdevice, context) => {
+  if (libdevice === 'cuda') needsCudaLibdevice(context);
+  const text = callsToEveryFunction();
+  const printed = link(text, { libdevice, verifyEach: true }).ir;
+  expect(printed).not.toMatch(/call [^\n]*@__nv_/);
+  const copied = reprint(link(text, { libdevice, ...WATCHED }).ir).split('\n\ndefine');
+  for (const [index, part] of reprint(printed).split('\n\ndefine').entries()) expect(part).toBe(copied[index]);
+});
+
+describe('text that is kept', () => {
+  const plain = allFixtures().filter((fixture) => fixture.said('flags').length + fixture.said('exit').length === 0);
+
+  test.for(plain)('$name gives the same module', ({ path }, context) => {
+    needs(context, 'opt-22');
+    const canonical = (source: string) => {
+      const { status, stdout, stderr } = runTool('opt-22', ['-S'], { input: link(source).ir });
+      expect(status, stderr).toBe(0);
+      return stdout.replace(/ *; preds = .*/g, '');
+    };
+    const text = `${readFileSync(path, 'utf8')}\ndefine void @untouched() #99 {\n  ret void ; as written\n}\nattributes #99 = { cold }\n`;
+    expect(link(text + PADDING).ir).toContain('; as written');
+    expect(canonical(text + PADDING)).toBe(canonical(text));
+  });
+
+  test('is the same with CRLF line ends', () => {
+    const text = `@s = constant [1 x i8] c"\r"\ndefine void @f() {\n  ret void ; "quoted\n}\n${PADDING}`;
+    expect(link(text.replaceAll('\n', '\r\n')).ir === link(text).ir).toBe(true);
+  });
+
+  test.each([
+    [
+      'a renamed kernel',
+      '@out = alias void (), ptr @k\ndefine internal ptx_kernel void @k() {\nret void\n}',
+      'call void @k()',
+      'call void @out()',
+    ],
+    [
+      'a renumbered global',
+      '@0 = internal global i32 0\n@1 = internal global i32 1',
+      'store i32 2, ptr @1',
+      'store i32 2, ptr @0',
+    ],
+    ['a typed pointer among opaque ones', '@g = global ptr null', 'store i8* null, i8** @g', 'store ptr null, ptr @g'],
+    ['old syntax', '@g = global i32 0', '%v = load i32* @g', '%v = load i32, i32* @g'],
+    ['an abbreviated type', '%int = type i32', '%v = add %int 1, 2', '%v = add i32 1, 2'],
+    [
+      'metadata that names a dead global',
+      '@g = internal global i32 0\ndeclare void @llvm.note(metadata)',
+      'call void @llvm.note(metadata ptr @g)',
+      'metadata ptr undef',
+    ],
+  ])('gives way to %s', (_, globals, statement, wanted) => {
+    expect(link(`${globals}\ndefine void @f() {\n${statement}\nret void\n}\n${PADDING}`).ir.slice(0, 2000)).toContain(
+      wanted,
+    );
+  });
+
+  test.each([
+    ['define void @f() {\n%a = add i32 %b, 1\nret void\n}', "2:14: error: use of undefined value '%b'"],
+    ['!0 = !DILocation(line: 1, scope: !7)', "1:34: error: use of undefined metadata '!7'"],
+    ['!0 = !DILocation(line: 1 scope: !0)', "1:26: error: expected ')'"],
+    ['!0 = !DILocation(line: , scope: !0)', '1:24: error: expected metadata'],
+    ['!0 = !DIFile(flags: A | , b: 1)', '1:25: error: expected a flag'],
+  ])('is checked all the same: %s', (text, wanted) =>
+    expect(refusal(() => link(`${text}\n${PADDING}`))).toContain(wanted),
+  );
+});
