@@ -71,6 +71,14 @@ def _entry_point(ctx):
             return file
     fail("dist/nvvm-link.cjs is missing; run `npm ci` in the checkout of nvvm-link")
 
+def _scripts(ctx):
+    """All JavaScript, which Node loads only once. Bazel starts a new worker when one of these tools changes.
+
+    Bazel 4 takes a plain file among the tools for an input, and would keep the old worker; hence `files_to_run`.
+    """
+    infos = [target[DefaultInfo] for target in [ctx.attr._command] + ctx.attr.plugins + ctx.attr.plugin_data]
+    return [info.files_to_run for info in infos] + [file for info in infos for file in info.files.to_list()]
+
 def _add_compilers(args, toolchain, emit):
     """Names llc and ptxas where `emit` needs them, and gives their files."""
     if emit == "ll":
@@ -117,8 +125,7 @@ def _nvvm_link_impl(ctx):
         executable = toolchain.node,
         arguments = [_entry_point(ctx).path, args],
         inputs = inputs,
-        # Node loads a module only once, so plugins are tools: Bazel starts a new worker when one of those changes.
-        tools = ctx.files._command + ctx.files.plugins + ctx.files.plugin_data,
+        tools = _scripts(ctx),
         outputs = [out],
         execution_requirements = {"supports-workers": "1", "requires-worker-protocol": "json"},
         mnemonic = "NvvmLink",
