@@ -16,7 +16,7 @@ function isHostVisible({ entity, type }: Global): boolean {
 
 export const internalize: Pass = {
   name: 'internalize',
-  run(module: Module, { options, report }: PassContext): void {
+  run(module: Module, { importer, options, report }: PassContext): void {
     for (const name of options.keep) {
       if (module.global(name) === undefined) report(diagnostic('warning', `--keep: no input has ${showName(name)}`));
     }
@@ -26,7 +26,9 @@ export const internalize: Pass = {
     for (const global of module.globals) {
       const isDefinedHere = !global.isDeclaration && global.linkage !== 'available_externally';
       const isKept = kept.has(global) || keptNames.has(global.name) || global.name.startsWith('llvm.');
-      if (isDefinedHere && !isKept && !isHostVisible(global)) global.makeInternal();
+      if (global.isLocal || !isDefinedHere || isKept || isHostVisible(global)) continue;
+      global.makeInternal();
+      importer.hidden.add(global);
     }
   },
 };

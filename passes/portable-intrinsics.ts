@@ -27,6 +27,21 @@ const AS_ASSEMBLY = new Map<string, readonly [string, string]>([
   ['llvm.nvvm.ull2d.rz', ['cvt.rz.f64.u64', '=d,l']],
 ]);
 
+/** Names that llc would take for external functions, and what does the same in every release. */
+const RENAMED: readonly (readonly [RegExp, string])[] = [
+  // From LLVM 3.8 and older.
+  [/^llvm\.ptx\.read\./, 'llvm.nvvm.read.ptx.sreg.'],
+  [/^llvm\.ptx\.bar\.sync$/, 'llvm.nvvm.bar.sync'],
+  [/^llvm\.cuda\.syncthreads$/, 'llvm.nvvm.barrier0'],
+  // llc 14 lacks it, and PTX has no other rounding mode for `rint` to follow.
+  [/^llvm\.roundeven\./, 'llvm.rint.'],
+];
+
+function newNameOf(name: string): string | undefined {
+  const rule = RENAMED.find(([pattern]) => pattern.test(name));
+  return rule && name.replace(rule[0], rule[1]);
+}
+
 const COPYSIGN = 'llvm.copysign.f32';
 const SIGN_BIT = 0x80000000;
 
@@ -36,15 +51,18 @@ export const portableIntrinsics: Pass = functionPass(
     // llc 14 to 19 build it from `abs.ftz`, and so flush a denormal that libnvvm keeps.
     const mayFlush = options.ftz === true || options.reflect.get('__CUDA_FTZ') !== 0;
     const rewritesCopysign = mayFlush && fn.symbol.origin === 'libdevice';
-    const isRewritten = ({ name }: Global): boolean => AS_ASSEMBLY.has(name) || (rewritesCopysign && name === COPYSIGN);
+    const isRewritten = ({ name }: Global): boolean =>
+      AS_ASSEMBLY.has(name) || (rewritesCopysign && name === COPYSIGN) || newNameOf(name) !== undefined;
     if (!mentions(fn, isRewritten)) return;
     const isWanted = (instruction: Instruction): boolean => {
       const callee = calleeOf(instruction);
       return callee !== undefined && isRewritten(callee.symbol);
     };
     rewriteInstructions(fn, module, isWanted, (call: Instruction, builder: Builder) => {
-      const form = AS_ASSEMBLY.get(calleeOf(call)?.name ?? '');
+      const name = calleeOf(call)?.name ?? '';
+      const [form, newName] = [AS_ASSEMBLY.get(name), newNameOf(name)];
       const args = call.operands.slice(1);
+      if (newName !== undefined) return builder.callNamed(newName, call.type, args);
       return form === undefined
         ? copySignBit(builder, args)
         : builder.assembly(`${form[0]} $0, $1;`, form[1], call.type, args);

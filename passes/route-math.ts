@@ -115,6 +115,8 @@ function routeOperations(fn: IrFunction, module: Module, context: PassContext): 
 
     const { type } = instruction;
     const partTypes = type.kind === 'struct' ? type.members : [type];
+    // A wrong result type is for llc to refuse; a cast would hide it.
+    if (!operation.base.startsWith('llr') && !sameType(partTypes[0] ?? type, args[0].type)) return undefined;
     const parts = builder.lanewise(args, (lane: Value[]) => {
       const widened = lane.map((arg: Value) => (arg.type.kind === 'float' ? builder.cast(Op.fpext, arg, wide) : arg));
       const results = operation.emit(builder, callee, widened);

@@ -22,16 +22,26 @@ const BY_SIGNATURE: Readonly<Record<string, string>> = {
   vxpp: 'sincos sincospi',
 };
 
-const INTEGER_NAMES: Readonly<Record<string, string>> = {
+/** By name and signature, with `x` for `double` and `f` for `float`. glibc's macros put `__` before the tests. */
+const OTHER_NAMES: Readonly<Record<string, string>> = {
   'abs ii': '__nv_abs',
   'labs ii': '__nv_abs',
   'labs ll': '__nv_llabs',
   'llabs ll': '__nv_llabs',
   'imaxabs ll': '__nv_llabs',
+  'isnan ix': '__nv_isnand',
+  'isnanf if': '__nv_isnanf',
+  'finite ix': '__nv_isfinited',
+  'finitef if': '__nv_finitef',
+  'signbit ix': '__nv_signbitd',
+  'signbitf if': '__nv_signbitf',
+  'roundeven xx': '__nv_rint',
+  'roundevenf ff': '__nv_rintf',
 };
 
 function codeOf(signature: Type, float: Type): string {
   const codes = new Map<Type, string>([
+    [FLOAT, 'f'],
     [float, 'x'],
     [I32, 'i'],
     [I64, 'l'],
@@ -43,11 +53,11 @@ function codeOf(signature: Type, float: Type): string {
 
 /** The libdevice function for a C library function of this name and signature. */
 export function libdeviceNameOf(name: string, signature: Type): string | undefined {
-  if (!/^[a-z][a-z0-9_]*$/.test(name) || signature.isVariadic) return undefined;
+  if (!/^(__)?[a-z][a-z0-9_]*$/.test(name) || signature.isVariadic) return undefined;
   const isListed = (base: string, float: Type): boolean =>
     BY_SIGNATURE[codeOf(signature, float)]?.split(/\s+/).includes(base) === true;
   if (isListed(name, DOUBLE) || (name.endsWith('f') && isListed(name.slice(0, -1), FLOAT))) {
     return `__nv_${name.replace(/^l(rint|round)/, 'll$1')}`;
   }
-  return INTEGER_NAMES[`${name} ${codeOf(signature, DOUBLE)}`];
+  return OTHER_NAMES[`${name.replace(/^__(?=isnan|finite|signbit)/, '')} ${codeOf(signature, DOUBLE)}`];
 }

@@ -1,4 +1,4 @@
-import { type Diagnostic, diagnostic, fail, LinkError, showName, wholeFile } from '../diagnostics.ts';
+import { type Diagnostic, diagnostic, fail, LinkError, wholeFile } from '../diagnostics.ts';
 import type { Global } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
 import { FTZ_FLAG, overrideModuleFlag } from '../ir/nvvm.ts';
@@ -10,6 +10,7 @@ import { mergeModule } from '../link/merge.ts';
 import { clashingStructs } from '../link/struct-names.ts';
 import type { Input } from './files.ts';
 import { readModule } from './read-module.ts';
+import { gpuMachineOf } from './target.ts';
 
 const DEFAULT_TRIPLE = 'nvptx64-nvidia-cuda';
 /** Below this, printing everything afresh costs little, and gives output that does not depend on layout. */
@@ -89,13 +90,9 @@ export function loadInputs(inputs: readonly Input[], options: LoadOptions): Load
 function checkTargets(parts: readonly Part[]): void {
   let first: { machine: string; place: Module['triplePlace'] } | undefined;
   for (const { input, module } of parts) {
-    if (!module.triple) continue;
     const place = module.triplePlace ?? wholeFile(input.name);
-    const machine = module.triple.split('-')[0];
-    if (machine !== 'nvptx64' && machine !== 'nvptx') {
-      const advice = 'if it is the host half of a CUDA program, compile with --cuda-device-only';
-      fail(`this module is for ${showName(module.triple)}, not for an NVIDIA GPU (nvptx64 or nvptx); ${advice}`, place);
-    }
+    const machine = gpuMachineOf(module, input.name);
+    if (machine === undefined) continue;
     first ??= { machine, place };
     if (machine === first.machine) continue;
     throw new LinkError([

@@ -30,6 +30,16 @@ export class Vacancies {
     this.module = module;
   }
 
+  /**
+   * `name`, unless it is an intrinsic's that the module declares as another LLVM release does. An intrinsic cannot be
+   * called through a cast, but LLVM takes it under a longer name, and upgrades each form by its signature.
+   */
+  nameFor(original: Global, name: string = original.name): string {
+    const ours = name.startsWith('llvm.') ? this.module.global(name)?.asFunction : undefined;
+    const theirs = original.asFunction;
+    return ours && theirs && !sameType(ours.valueType, theirs.valueType) ? this.module.freeName(name) : name;
+  }
+
   /** A new global for `original`. Locals give way: a local `original` takes a free name, else a local holder does. */
   add(original: Global, name: string = original.name): Global {
     const holder = this.module.global(name);

@@ -34,6 +34,8 @@ const prepared = new WeakMap<IrFunction, readonly Diagnostic[]>();
 export class Importer {
   /** What has been imported from a library's exports, in order. */
   readonly imported: Global[] = [];
+  /** The input's definitions that `--internalize` has made internal. A library still sees them. */
+  readonly hidden = new Set<Global>();
   private readonly host: Module;
   private readonly handles: readonly LibraryHandle[];
   private readonly specialize: Specializer | undefined;
@@ -71,7 +73,11 @@ export class Importer {
   /** The libraries' functions whose names are close to this one, nearest first. */
   namesNear(name: string): string[] {
     const names = this.handles.flatMap((handle: LibraryHandle) => handle.open(this.host)?.names() ?? []);
-    return nearNames(name, new Set(names), 2);
+    const known = new Set(names);
+    // CUDA's `fdividef` has only a fast form in libdevice, and most functions have none.
+    const twin = name.includes('_fast_') ? name.replace('_fast_', '_') : name.replace('__nv_', '__nv_fast_');
+    const near = nearNames(name, known, 2);
+    return near.length === 0 && twin !== name && known.has(twin) ? [twin] : near;
   }
 
   /** Resolves those of `globals` that are declarations. */
@@ -125,10 +131,12 @@ export class Importer {
     const known = this.standIns.get(original);
     if (known !== undefined) return known;
     if (original.isLocal) return this.schedule(original, this.vacancies.add(original), provider);
-    const name = this.host.opaquePointers ? withOpaqueMangling(original.name) : original.name;
+    const mangled = this.host.opaquePointers ? withOpaqueMangling(original.name) : original.name;
+    const name = this.vacancies.nameFor(original, mangled);
     const holder = this.host.global(name);
-    const own = holder === undefined || (holder.isLocal && holder.origin === 'input') ? undefined : holder;
-    if (own?.entity !== undefined && !isReplaceable(own) && !own.isLocal) {
+    const isHidden = holder !== undefined && this.hidden.has(holder);
+    const own = holder?.isLocal && holder.origin === 'input' && !isHidden ? undefined : holder;
+    if (own?.entity !== undefined && !isReplaceable(own) && (isHidden || !own.isLocal)) {
       checkSameSort(own, original);
       this.resolved.add(own);
       return own;

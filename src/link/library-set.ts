@@ -1,3 +1,4 @@
+import { gpuMachineOf } from '../input/target.ts';
 import type { Module } from '../ir/module.ts';
 import { builtinLibrary } from '../libdevice/builtin-library.ts';
 import { chooseLibdevice } from '../libdevice/choice.ts';
@@ -57,6 +58,8 @@ export class LibrarySet {
     const options = { opaquePointers: host.opaquePointers, literalStructs: isLibdevice || undefined };
     const variant = isLibdevice ? this.variant : '';
     let module = file.module(options, variant);
+    // Either width will do: older releases of libdevice say `nvptx` and serve both.
+    gpuMachineOf(module, file.input.name);
     if (module.opaquePointers && !host.opaquePointers) throw new OpaqueLibraryFound();
     const typeNames = clashingStructs(host, module);
     if (typeNames.size > 0) module = file.module({ ...options, typeNames }, variant);

@@ -1,5 +1,5 @@
 /** Merges whole modules by LLVM's rules. Both must have one pointer style and no clashing struct names. */
-import { type Diagnostic, showName } from '../diagnostics.ts';
+import { type Diagnostic, diagnostic, showName } from '../diagnostics.ts';
 import { aggregateConstant, castPointerConstant, literal, sameValue } from '../ir/constants.ts';
 import { type Comdat, Global, Variable } from '../ir/globals.ts';
 import { DataLayout } from '../ir/layout.ts';
@@ -7,7 +7,7 @@ import type { MetadataNode } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';
 import { MODULE_FLAGS } from '../ir/nvvm.ts';
 import type { Place } from '../ir/source.ts';
-import { arrayType, elementOf, sameType } from '../ir/types.ts';
+import { arrayType, elementOf, pointerType, sameType, type Type } from '../ir/types.ts';
 import type { Value } from '../ir/values.ts';
 import { checkSameSort, failWithBoth, Vacancies } from './definitions.ts';
 import { appendNamedMetadata, mergeModuleFlag } from './named-metadata.ts';
@@ -30,12 +30,17 @@ export function mergeModule(host: Module, incoming: Module, place: Place): Merge
   const appended: [Global, Global][] = [];
   const outcome: MergeOutcome = { warnings: [], sharedNames: [] };
 
+  if (host.dataLayout && incoming.dataLayout && differInPointerSize(layout, new DataLayout(incoming))) {
+    const message = "this module's data layout gives pointers another size than an earlier input's, which is kept";
+    outcome.warnings.push(diagnostic('warning', message, place));
+  }
   adoptStructs(host, incoming);
   for (const original of incoming.globals) {
-    const holder = host.global(original.name);
+    const name = vacancies.nameFor(original);
+    const holder = host.global(name);
     let target: Global;
     if (holder === undefined || holder.isLocal || original.isLocal || holder.entity === undefined) {
-      target = vacancies.add(original);
+      target = vacancies.add(original, name);
       copies.push([original, target]);
     } else if (original.linkage === 'appending' || holder.linkage === 'appending') {
       target = holder;
@@ -68,6 +73,12 @@ export function mergeModule(host: Module, incoming: Module, place: Place): Merge
   host.dataLayout ??= incoming.dataLayout;
   vacancies.finish();
   return outcome;
+}
+
+/** Generic, global, shared, constant and local memory. Layouts differ in other ways from one LLVM release to the next. */
+function differInPointerSize(a: DataLayout, b: DataLayout): boolean {
+  const pointers = [0, 1, 3, 4, 5].map((space: number) => pointerType(undefined, space));
+  return pointers.some((pointer: Type) => a.extentOf(pointer)?.size !== b.extentOf(pointer)?.size);
 }
 
 function sizeOf(global: Global | undefined, layout: DataLayout): number {

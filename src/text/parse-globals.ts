@@ -292,6 +292,7 @@ function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
         p.fail("the block before this has no terminator, such as 'ret' or 'br'");
       }
       const instruction = instructions.parse();
+      if (instructions.prelude !== undefined) block.instructions.push(instructions.prelude);
       block.instructions.push(instruction);
       if (instruction.opcode.isTerminator) break;
     }

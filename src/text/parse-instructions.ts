@@ -2,7 +2,7 @@ import { showName } from '../diagnostics.ts';
 import { OPERAND_MARK, Op, type Opcode } from '../ir/opcodes.ts';
 import { I1, LABEL, shapedLike, TOKEN, type Type, VOID } from '../ir/types.ts';
 import { addressType, listType, typeFault } from '../ir/typing.ts';
-import type { Instruction, Value } from '../ir/values.ts';
+import { Instruction, type Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import type { LocalName, Locals } from './locals.ts';
 import { takeParenthesized } from './parse-attributes.ts';
@@ -11,6 +11,8 @@ import { parseAttachment, parseMetadataOperand, parseNode } from './parse-metada
 import { atType, parseAddressSpace, parseType, parseValueType } from './parse-types.ts';
 import { parseAccessedType, parseFlags, parseTypedValue, parseValue } from './parse-values.ts';
 import type { Parser } from './state.ts';
+
+const ONE_ORDERING = /^( syncscope\(.*\))? \w+$/;
 
 /** Reads the instructions of one function. */
 export class InstructionParser {
@@ -23,6 +25,8 @@ export class InstructionParser {
   private afterComma = false;
   /** Operands gather here, so that each instruction gets an array of just the right size. */
   private readonly gathered: Value[] = [];
+  /** An instruction that goes before the one just parsed, where old syntax stands for two. */
+  prelude: Instruction | undefined = undefined;
 
   constructor(p: Parser, locals: Locals, returnType: Type) {
     this.p = p;
@@ -35,6 +39,7 @@ export class InstructionParser {
     this.position = p.start;
     this.name = undefined;
     this.afterComma = false;
+    this.prelude = undefined;
     if (p.token === Token.LocalNumber || p.token === Token.LocalName) {
       this.name = p.token === Token.LocalNumber ? p.number : p.word;
       p.next();
@@ -159,9 +164,26 @@ export class InstructionParser {
         suffix += `, ${p.takeCount()}`;
       }
     }
-    const instruction = this.define(opcode, listType(opcode, operands, suffix), operands, flags);
+    const type = listType(opcode, operands, suffix);
+    if (opcode === Op.cmpxchg && typeof type !== 'string' && ONE_ORDERING.test(suffix)) {
+      return this.upgradeExchange(new Instruction(opcode, type, operands), flags, suffix);
+    }
+    const instruction = this.define(opcode, type, operands, flags);
     instruction.suffix = suffix;
     return instruction;
+  }
+
+  /** Before LLVM 3.5, `cmpxchg` had no ordering for failure, and gave only the value that it found. */
+  private upgradeExchange(exchange: Instruction, flags: string, suffix: string): Instruction {
+    const success = suffix.slice(suffix.lastIndexOf(' '));
+    exchange.flags = flags;
+    exchange.suffix = suffix + success.replace('release', 'monotonic').replace('acq_rel', 'acquire');
+    exchange.position = this.position;
+    this.prelude = exchange;
+    this.p.isBodyRewritten = true;
+    const found = this.define(Op.extractvalue, exchange.operands[1].type, [exchange], '');
+    found.suffix = ', 0';
+    return found;
   }
 
   private parseAtomicOperation(): string {
