@@ -5,6 +5,9 @@ import { basename, join } from 'node:path';
 import { Command } from 'commander';
 import fc from 'fast-check';
 import { readBitcode } from '../src/bitcode/reader.ts';
+import { LinkError } from '../src/diagnostics.ts';
+import { readModule, refuseFaults } from '../src/input/read-module.ts';
+import { verifyModule } from '../src/ir/verifier.ts';
 import { Program } from '../src/program.ts';
 import { parseModule } from '../src/text/parser.ts';
 import {
@@ -25,11 +28,21 @@ interface Target {
 
 const LINK_OPTIONS = [[], ['--inline=all', '--ftz=1'], ['--internalize', '--use-fast-math'], ['--strip-debug']];
 
+/** Sound input must also give sound output. */
 function links(bytes: Buffer, variant: number): boolean {
   const program = new Program();
   program.addModule(bytes);
   const options = ['--libdevice=builtin', '--arch=sm_80', '--allow-undefined'];
-  return isAccepted(() => program.link([...options, ...LINK_OPTIONS[variant % LINK_OPTIONS.length]]));
+  let ir = '';
+  const isLinked = isAccepted(() => {
+    ir = program.link([...options, ...LINK_OPTIONS[variant % LINK_OPTIONS.length]]).ir;
+  });
+  if (!isLinked) return false;
+  const input = readModule({ name: 'input', bytes }, {});
+  if (verifyModule(input).length > 0) return true;
+  const output = parseModule({ name: 'output', bytes: Buffer.from(ir) }, { opaquePointers: input.opaquePointers });
+  refuseFaults(verifyModule(output));
+  return true;
 }
 
 const READER_OPTIONS = fc.sample(bitcodeOptions, { seed: 1, numRuns: 32 });
@@ -70,13 +83,14 @@ const paths = folders.flatMap((folder: string) =>
     .map((name: string) => join(folder, name)),
 );
 
-/** Finds that are thrown from the same place are taken to be one. */
+/** Finds that have the same message, or are thrown from the same place, are taken to be one. */
 const places = new Set<string>();
 let findsFolder: string | undefined;
 
 function report(error: unknown, bytes: Buffer, name: string): void {
   const lines = (error instanceof Error ? (error.stack ?? error.message) : String(error)).split('\n');
-  const place = lines.find((line: string) => line.includes(' at ')) ?? lines[0];
+  const kind = lines[0].replace(/'[^']*'|\d+/g, '');
+  const place = error instanceof LinkError ? kind : (lines.find((line: string) => line.includes(' at ')) ?? kind);
   if (places.has(place)) return;
   places.add(place);
   findsFolder ??= mkdtempSync(join(tmpdir(), 'nvvm-link-fuzz-'));
@@ -102,7 +116,7 @@ function fuzz(name: string, { extension, run }: Target): void {
       report(error, bytes, `${name}-variant-${variant}-${basename(files[file])}`);
     }
   }
-  console.log(`${name}: ${count.taken} taken, ${count.refused} refused, ${count.failed} crashed or hung`);
+  console.log(`${name}: ${count.taken} taken, ${count.refused} refused, ${count.failed} failed`);
 }
 
 for (const [name, target] of Object.entries(TARGETS)) if (only === undefined || only === name) fuzz(name, target);

@@ -115,7 +115,7 @@ function readLocalNames(o: Operands): void {
     if (local.kind !== 'instruction' && local.kind !== 'block' && local.kind !== 'argument') {
       r.damaged('a constant has a name');
     }
-    local.name = spell(r.text(1));
+    local.name = spell(r.checkName(r.text(1)));
     if (taken.has(local.name)) r.damaged('two values have one name');
     taken.add(local.name);
   }

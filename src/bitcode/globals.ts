@@ -72,7 +72,7 @@ function define(r: Reader, name: string, valueType: Type, addressSpace: number, 
 /** Once it has its name. */
 export function addGlobal(r: Reader, global: Global): void {
   if (r.globalNames.has(global.name)) r.damaged(`two globals are named ${showName(global.name)}`);
-  if (global.name !== '') r.globalNames.add(global.name);
+  if (global.name !== '') r.globalNames.add(r.checkName(global.name));
   r.module.add(global);
 }
 
@@ -204,7 +204,7 @@ export function readAlias(r: Reader, keyword: 'alias' | 'ifunc'): void {
 
 export function readComdat(r: Reader): void {
   const name = r.version < 2 ? r.text(2) : takeName(r, 1, 1, 'a comdat');
-  const comdat = { name, selection: r.choose(SELECTIONS, r.fields[0], 'comdat selection') };
+  const comdat = { name: r.checkName(name), selection: r.choose(SELECTIONS, r.fields[0], 'comdat selection') };
   if (r.module.comdats.has(name)) r.damaged('two comdats have one name');
   r.module.comdats.set(name, comdat);
   r.comdats.push(comdat);

@@ -137,6 +137,11 @@ export class Reader extends Bitstream {
     if (!sameType(found, wanted)) this.damaged('a value has the wrong type');
   }
 
+  /** The name of a value, type or comdat, which text could not spell with a zero byte. */
+  checkName(name: string): string {
+    return name.includes('\0') ? this.damaged('a name holds a zero byte') : name;
+  }
+
   /** The result of one of the IR's type rules. */
   ruled(type: Type | string): Type {
     return typeof type === 'string' ? this.damaged(type) : type;

@@ -12,8 +12,14 @@ export function readTemplateInstruction(o: Operands, code: number): Instruction 
     return OPERAND_MARK;
   };
   const typed = (value: Value): string => `${value.type.text} ${bare(value)}`;
+  // The verifier does not look into these instructions.
+  const checked = (type: Type): Value => {
+    const value = o.value(type);
+    o.r.checkType(value.type, type);
+    return value;
+  };
   const label = (): string => typed(o.block());
-  const pad = (): string => bare(o.value(TOKEN));
+  const pad = (): string => bare(checked(TOKEN));
   const unwind = (): string => `unwind ${o.hasMore ? label() : 'to caller'}`;
   const repeat = (count: number, item: () => string): string[] => {
     const items: string[] = [];
@@ -25,12 +31,12 @@ export function readTemplateInstruction(o: Operands, code: number): Instruction 
 
   switch (code) {
     case Code.VaArg: {
-      const argumentList = typed(o.value(o.type()));
+      const argumentList = typed(checked(o.type()));
       const type = o.type();
       return define(Op.va_arg, type, `${argumentList}, ${type.text}`);
     }
     case Code.IndirectBranch:
-      return define(Op.indirectbr, VOID, `${typed(o.value(o.type()))}, ${list(o.r.length - o.at, label)}`);
+      return define(Op.indirectbr, VOID, `${typed(checked(o.type()))}, ${list(o.r.length - o.at, label)}`);
     case Code.LandingPad: {
       const type = o.type();
       const head = o.field() === 0 ? type.text : `${type.text} cleanup`;

@@ -115,7 +115,7 @@ class TypeBuilder {
     const { r } = this;
     const record = this.records[id];
     if (record?.code !== Code.NamedStruct && record?.code !== Code.OpaqueStruct) r.damaged('a type is not defined');
-    const spelling = record.name === '' ? `${this.unnamedCount++}` : spell(record.name);
+    const spelling = record.name === '' ? `${this.unnamedCount++}` : spell(r.checkName(record.name));
     type = namedStructType(r.options.typeNames?.get(spelling) ?? spelling);
     if (r.module.types.has(type.name)) r.damaged('two types have one name');
     r.module.types.set(type.name, type);

@@ -147,6 +147,9 @@ describe('hostile bitcode is refused', () => {
     ['a value is used but not defined', withBody([10, 2 ** 31, 0])],
     ['a block has no terminator', withBody()],
     ['metadata is used but not defined', moduleOf(block(15, [3, 2 ** 31]))],
+    ['a name holds a zero byte', withBody(RETURN, block(14, [1, 1, 97, 0]))],
+    // A cleanupret from the function's argument.
+    ['a value has the wrong type', withBody([48, 1])],
     ['two values have one name', withBody(RETURN, block(14, [1, 1, 97], [2, 0, 97]))],
   ])('%s', ([message, module]) => {
     const read = () => textOf(assemble(module));
