@@ -1,5 +1,3 @@
-import { runCommand } from './run.ts';
-
-runCommand(process.argv.slice(2)).then((status: number) => {
-  process.exitCode = status;
-});
+/** What the bundle gives the launcher. */
+export { rehearse } from './rehearsal.ts';
+export { runCommand } from './run.ts';

@@ -25,7 +25,7 @@ export function runCommand(words: readonly string[]): Promise<number> {
   return statusOf(() => loadWorker().serveRequests(common, runOnce), STANDARD_CHANNELS);
 }
 
-function runOnce(words: readonly string[], channels: Channels): Promise<number> {
+export function runOnce(words: readonly string[], channels: Channels): Promise<number> {
   return statusOf(() => execute(parseArguments(words), channels), channels);
 }
 

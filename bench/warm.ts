@@ -1,0 +1,44 @@
+/** Milliseconds for one link in a process that has already done many. */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
+import type * as library from '../src/index.ts';
+import { type Command, ENVIRONMENT } from './measure.ts';
+
+const WARM_UP_LINKS = 500;
+const TIMED_LINKS = 1000;
+
+async function meanTime(link: () => unknown): Promise<number> {
+  for (let i = 0; i < WARM_UP_LINKS; i++) await link();
+  const start = performance.now();
+  for (let i = 0; i < TIMED_LINKS; i++) await link();
+  return (performance.now() - start) / TIMED_LINKS;
+}
+
+export async function warmProgram(bundle: string, source: string, libdevice: string): Promise<number> {
+  const { Program }: typeof library = await import(pathToFileURL(bundle).href);
+  return meanTime(() => {
+    const program = new Program();
+    program.addModule(source, 'kernel.ll');
+    program.link({ arch: 'sm_80', libdevice });
+  });
+}
+
+/** From request to response, so with reading the input and writing the output. */
+export async function warmWorker([program, ...args]: Command, request: readonly string[]): Promise<number> {
+  const worker = spawn(program, [...args, '--persistent_worker'], {
+    env: ENVIRONMENT,
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
+  const responses = createInterface({ input: worker.stdout });
+  try {
+    return await meanTime(async () => {
+      worker.stdin.write(JSON.stringify({ arguments: request }));
+      const [line] = await once(responses, 'line', { signal: AbortSignal.timeout(60_000) });
+      if (JSON.parse(line).exitCode !== 0) throw new Error(`the worker failed: ${line}`);
+    });
+  } finally {
+    worker.stdin.end();
+  }
+}
