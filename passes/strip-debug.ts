@@ -1,4 +1,4 @@
-/** Under `--strip-debug`, removes debug information; also where it is in a format that llc would refuse. */
+/** Under `--strip-debug`, removes debug information. Otherwise it removes only what llc or ptxas would refuse. */
 import { diagnostic } from '../src/diagnostics.ts';
 import {
   type Attachment,
@@ -29,8 +29,15 @@ export const stripDebug: Pass = {
       );
       strip(module);
     }
+    module.namedMetadata.get(UNITS)?.forEach(omitNameTables);
   },
 };
+
+/** ptxas refuses the `.debug_pubnames` of one unit before PTX 7.5, and those of two always. clang omits them too. */
+function omitNameTables(unit: MetadataNode): void {
+  const hasTables = unit.field('emissionKind') === 'FullDebug' && unit.field('nameTableKind') === undefined;
+  if (hasTables) unit.setField('nameTableKind', 'None');
+}
 
 function isObsoleteUnit(unit: MetadataNode): boolean {
   if (unit.tag === '' || unit.field('subprograms') !== undefined) return true;

@@ -22,7 +22,6 @@ function expectLinked(fixture: Fixture, libdevice: string) {
 function expectCompiled(fixture: Fixture, ir: string, version: string) {
   // ptxas cannot read the directory form of `.file` that llc 14 prints by default.
   const flags = ['-mcpu=sm_80', ...(version === '14' ? ['-dwarf-directory=0'] : [])];
-  if (ir.includes('FullDebug')) flags.push('-mattr=+ptx75');
   const llc = runTool(`llc-${version}`, flags, { input: ir });
   expect(llc.status, llc.stderr).toBe(0);
   expect(llc.stderr).not.toContain('invalid debug info');

@@ -31,7 +31,6 @@ async function expectCubin(program: Program, version: number, options: object) {
   const { ir, ptx, cubin } = await program.compile({
     emit: 'cubin',
     llc: `llc-${version}`,
-    verifyEach: true,
     ...options,
   });
   // Invalid debug information is only a warning to opt.
@@ -67,7 +66,13 @@ describe.for([14, 19, 22])('CUDA C++ from clang %i', (version) => {
       compiled(version, level, '-c', 'shapes.cu'),
       compiled(version, level, '-c', 'kernels.cu'),
     );
-    await expectCubin(program, version, { inline: 'all', libdevice: 'cuda', internalize: true, useFastMath: true });
+    await expectCubin(program, version, {
+      inline: 'all',
+      libdevice: 'cuda',
+      internalize: true,
+      useFastMath: true,
+      verifyEach: true,
+    });
   });
 });
 

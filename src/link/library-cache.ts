@@ -12,6 +12,8 @@ export class LibraryFile {
   readonly input: Input;
   private readonly modules = new RecentValues<Module>();
   private recognized: boolean | undefined = undefined;
+  /** It has opaque pointers of its own, so asking for them needs no second reading. */
+  private isOpaque = false;
 
   constructor(input: Input) {
     this.input = input;
@@ -25,12 +27,14 @@ export class LibraryFile {
   /** Each `variant` gets a module of its own, so that it can be specialised in place. */
   module(options: InputOptions, variant: string): Module {
     const key = JSON.stringify([
-      !options.opaquePointers,
+      !options.opaquePointers || this.isOpaque,
       options.literalStructs,
       [...(options.typeNames ?? [])],
       variant,
     ]);
-    return this.modules.get(key, () => readModule(this.input, options));
+    const module = this.modules.get(key, () => readModule(this.input, options));
+    this.isOpaque ||= module.opaquePointers && !options.opaquePointers;
+    return module;
   }
 }
 
