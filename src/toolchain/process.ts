@@ -1,5 +1,6 @@
 /** Runs tools, without a shell. execa ends a running tool when this process is interrupted. */
 import { execa, execaSync } from 'execa';
+import { onExit } from 'signal-exit';
 import { type Diagnostic, diagnostic, fail } from '../diagnostics.ts';
 
 export interface Outcome {
@@ -28,6 +29,8 @@ function linesOf(stderr: Uint8Array | undefined): string[] {
 
 /** `folder` is where the tool runs and keeps its temporary files. */
 export async function runTool(path: string, args: readonly string[], input: Buffer, folder?: string): Promise<Outcome> {
+  // execa starts to watch for signals only once the tool runs. With a handler in place, an earlier one waits for that.
+  const stopWatching = onExit(() => {});
   const result = await execa(path, args, {
     input,
     cwd: folder,
@@ -36,11 +39,11 @@ export async function runTool(path: string, args: readonly string[], input: Buff
     stripFinalNewline: false,
     maxBuffer: LARGEST_OUTPUT_BYTES,
     reject: false,
-  });
+  }).finally(stopWatching);
   const { exitCode, signal, stdout = new Uint8Array() } = result;
   if (STOPPING_SIGNALS.includes(signal)) fail(`${path} was stopped by ${signal}`);
   let failure: string | undefined;
-  if (signal !== undefined) failure = `was ended by ${signal}`;
+  if (signal !== undefined) failure = `failed with ${signal}`;
   else if (exitCode === undefined) failure = `could not be run (${result.code ?? result.originalMessage})`;
   else if (exitCode !== 0) failure = `failed with exit status ${exitCode}`;
   return {

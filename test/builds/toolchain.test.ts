@@ -178,11 +178,9 @@ describe('running tools', () => {
     needs(context, 'ps');
     const { start, env, read, write, path, list } = withTools(context, {}, { 'out/.keep': '' });
     for (const name of ['llc', 'ptxas']) write(`bin/${name}`, '#!/bin/sh\necho ptx');
-    write(`bin/${tool}`, `#!/bin/sh\necho $$ > '${path('pid')}'\nexec ${SLEEP} 50`);
-    const command = start(['k.ll', '--arch=sm_80', ...args], env);
-    await vi.waitFor(() => expect(read('pid')).toMatch(/^\d+\n$/), 30_000);
-    command.kill(signal);
-    expect((await command).signal).toBe(signal);
+    // The tool sends the signal itself, which is as early as one can come.
+    write(`bin/${tool}`, `#!/bin/sh\necho $$ > '${path('pid')}'\nkill -s ${signal.slice(3)} $PPID\nexec ${SLEEP} 50`);
+    expect((await start(['k.ll', '--arch=sm_80', ...args], env)).signal).toBe(signal);
     // An orphan stays in the process table until something reaps it.
     const stateOf = () => runTool('ps', ['-o', 'stat=', '-p', read('pid').trim()]).stdout;
     await vi.waitFor(() => expect(stateOf()).toMatch(/^$|^Z/), 10_000);

@@ -85,9 +85,9 @@ test('a plain link does not load what runs tools', () => {
   const { run, read } = project({ 'k.ll': WAVE, 'spy.cjs': spy });
   const slowModulesFor = (...args) => {
     run(['k.ll', '--libdevice=builtin', ...args], { env: { NODE_OPTIONS: '--require ./spy.cjs' } });
-    return read('loaded').match(/(?<=NativeModule )(tty|os)\b/g) ?? [];
+    return read('loaded').match(/(?<=NativeModule )(child_process|net|tty|os)\b/g) ?? [];
   };
-  expect(slowModulesFor('--emit=ptx')).toContain('os');
+  expect(slowModulesFor('--emit=ptx')).toContain('child_process');
   expect(slowModulesFor()).toEqual([]);
 });
 
