@@ -141,7 +141,8 @@ Both libraries go through nvvm-link with default float options and \`--arch=${AR
 \`npm run docs:library\` measures everything again; [builtin-library.md](builtin-library.md) has the narrower commands.
 
 - **Error** is the worst distance from the correctly rounded result, in ulps, as NVIDIA counts it. Where the bound is
-  absolute, it is the distance from the exact value. The reference is MPFR, or exact integer arithmetic.
+  absolute, it is the distance from the exact value. The reference is MPFR, or exact integer arithmetic. The error of
+  \`powi\` grows with the exponent, as its bound does, and the samples have exponents up to 2^31.
 - **The model** is exact for every instruction that PTX specifies exactly. The bits of \`ex2.approx\` and its kin are not
   published, so it rounds them correctly. A real GPU may be off by their documented error, which is up to 2 ulp for
   \`ex2.approx\`, and an f32 function that uses them then errs by more than is shown here, in either library.
@@ -152,8 +153,8 @@ Both libraries go through nvvm-link with default float options and \`--arch=${AR
   \`npm run sweep\`. Two more figures in ulps follow: the worst distance from the exact value, and the worst error with
   the approximate instructions skewed to the ends of their documented bounds. The latter can exceed the function's bound.
   NVIDIA's figure in the same row is still sampled, so it may be too low.
-- **Out of bounds** counts results that break the function's bound or get a special value wrong. A wrong special value
-  adds nothing to the figure in ulps.
+- **Out of bounds** counts results that break the function's bound or get a special value wrong. A misplaced NaN,
+  infinity or zero adds nothing to the figure in ulps.
 - **Bytes, registers and stack** are those of a kernel that makes one call and stores the result, compiled by llc and
   ptxas. Bytes include every routine that the kernel calls. NVIDIA's own compiler, libnvvm, optimises its library
   further: it needs no stack for most f32 functions, for one. These figures do not compare with libnvvm.
