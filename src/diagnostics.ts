@@ -20,24 +20,39 @@ export interface Excerpt {
   readonly after: string;
 }
 
+interface Bookmark {
+  readonly offset: number;
+  readonly line: number;
+  readonly lineStart: number;
+  readonly column: number;
+}
+
 /** Bytes shown on each side of the caret. */
 const EXCERPT_REACH = 70;
 const NEWLINE = 0x0a;
 
 const excerpts = new WeakMap<Diagnostic, Excerpt>();
-/** The last line looked up in each source, since messages mostly come in order. */
-const bookmarks = new WeakMap<Source, { offset: number; line: number }>();
+/** The last position looked up in each source, since messages mostly come in order. */
+const bookmarks = new WeakMap<Source, Bookmark>();
 
 export function excerptOf(diagnostic: Diagnostic): Excerpt | undefined {
   return excerpts.get(diagnostic);
 }
 
-function lineAt(source: Source, bytes: Buffer, lineStart: number): number {
-  const mark = bookmarks.get(source);
-  let { offset, line } = mark !== undefined && mark.offset <= lineStart ? mark : { offset: 0, line: 1 };
-  for (; offset < lineStart; offset++) if (bytes[offset] === NEWLINE) line++;
-  bookmarks.set(source, { offset, line });
-  return line;
+function locate(source: Source, bytes: Buffer, position: number): Bookmark {
+  const known = bookmarks.get(source);
+  const start = { offset: 0, line: 1, lineStart: 0, column: 1 };
+  let { offset, line, lineStart, column } = known !== undefined && known.offset <= position ? known : start;
+  for (; offset < position; offset++) {
+    if (bytes[offset] === NEWLINE) {
+      line++;
+      lineStart = offset + 1;
+      column = 1;
+    } else if (!isContinuation(bytes[offset])) column++;
+  }
+  const mark = { offset, line, lineStart, column };
+  bookmarks.set(source, mark);
+  return mark;
 }
 
 function isContinuation(byte: number): boolean {
@@ -50,8 +65,8 @@ function printable(text: string): string {
 }
 
 function excerptAt(bytes: Buffer, lineStart: number, position: number): Excerpt {
-  const newline = bytes.indexOf(NEWLINE, position);
-  const lineEnd = newline < 0 ? bytes.length : newline;
+  const newline = bytes.subarray(position, position + EXCERPT_REACH + 1).indexOf(NEWLINE);
+  const lineEnd = newline < 0 ? bytes.length : position + newline;
   let from = Math.max(lineStart, position - EXCERPT_REACH);
   let to = Math.min(lineEnd, position + EXCERPT_REACH);
   while (from < position && isContinuation(bytes[from])) from++;
@@ -70,10 +85,8 @@ export function diagnostic(severity: Diagnostic['severity'], text: string, place
   const bytes = source.bytes;
   if (bytes === undefined || place.position < 0) return { severity, message, file: source.name };
   const position = Math.min(place.position, bytes.length);
-  const lineStart = position === 0 ? 0 : bytes.lastIndexOf(NEWLINE, position - 1) + 1;
-  let column = 1;
-  for (let i = lineStart; i < position; i++) if (!isContinuation(bytes[i])) column++;
-  const made: Diagnostic = { severity, message, file: source.name, line: lineAt(source, bytes, lineStart), column };
+  const { line, lineStart, column } = locate(source, bytes, position);
+  const made: Diagnostic = { severity, message, file: source.name, line, column };
   excerpts.set(made, excerptAt(bytes, lineStart, position));
   return made;
 }
