@@ -21,6 +21,7 @@ export const link: Pass = {
   run(module: Module, context: PassContext): void {
     // Older LLVM needs intrinsics declared. One name for several overloads has no declaration that fits.
     for (const fn of module.functions) if (fn.implicit === 'single') fn.implicit = undefined;
+    module.omitsInRange = true;
     importReached(module, context, true);
     forgetImportedKernels(module);
   },

@@ -92,3 +92,12 @@ test('units from two releases of clang merge, one of them as a library', async (
   expect(ir).not.toContain('@squares');
   expect(execute(parse(ir), 'measure', [3])).toBe(78.75);
 });
+
+test.for([14, 19])(
+  'the intrinsics and constants of clang %i stay valid beside those of clang 22',
+  async (version, context) => {
+    needs(context, `clang++-${version}`, 'clang++-22', 'opt-22', 'llc-22', 'ptxas');
+    const program = programOf(compiled(22, '-O1', '-S', 'shapes.cu'), compiled(version, '-O1', '-S', 'kernels.cu'));
+    await expectCubin(program, 22, { libdevice: 'builtin' });
+  },
+);

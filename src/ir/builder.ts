@@ -22,6 +22,7 @@ export function plainCallSite(signature: Type, count: number, attributes: Attrib
     argumentAttributes: new Array<Attributes>(count).fill(NO_ATTRIBUTES),
     attributes,
     bundles: [],
+    inlined: undefined,
   };
 }
 

@@ -35,6 +35,8 @@ export class Module {
   pending: PendingGlobals | undefined = undefined;
   /** Set if parts of the source may be copied to the output as they are. */
   keptText: KeptText | undefined = undefined;
+  /** Leaves out the `inrange` marker of LLVM 18 and older, a mere hint that newer releases cannot read. */
+  omitsInRange = false;
   private ordered: Global[] = [];
   private readonly byName = new Map<string, Global>();
   private lastSuffix = 0;

@@ -47,9 +47,10 @@ export class Type {
   }
 }
 
+// Each `| 0` below keeps a field an integer for V8; one float would change the shape of every type.
 function scalar(kind: TypeKind, text: string, bits: number): Type {
   const type = new Type(kind, text);
-  type.bits = bits;
+  type.bits = bits | 0;
   return type;
 }
 
@@ -106,7 +107,7 @@ export function pointerType(pointee: Type | undefined, addressSpace: number): Ty
     const space = addressSpace === 0 ? '' : ` addrspace(${addressSpace})`;
     type = new Type('pointer', pointee === undefined ? `ptr${space}` : `${pointee.text}${space}*`);
     type.element = pointee;
-    type.addressSpace = addressSpace;
+    type.addressSpace = addressSpace | 0;
     known.set(addressSpace, type);
   }
   return type;
@@ -117,14 +118,14 @@ export const PTR: Type = pointerType(undefined, 0);
 export function arrayType(element: Type, length: number | bigint): Type {
   const type = new Type('array', `[${length} x ${element.text}]`);
   type.element = element;
-  type.length = Number(length);
+  type.length = length < 2 ** 30 ? Number(length) | 0 : Number(length);
   return type;
 }
 
 export function vectorType(element: Type, length: number, isScalable = false): Type {
   const type = new Type('vector', `<${isScalable ? 'vscale x ' : ''}${length} x ${element.text}>`);
   type.element = element;
-  type.length = length;
+  type.length = length < 2 ** 30 ? length | 0 : length;
   type.isScalable = isScalable;
   return type;
 }

@@ -108,7 +108,7 @@ export interface CallSite {
   readonly attributes: Attributes;
   readonly bundles: readonly OperandBundle[];
   /** The body that the printer writes in place of this call, whose callee then counts as unused. */
-  readonly inlined?: IrFunction;
+  readonly inlined?: IrFunction | undefined;
 }
 
 /** `opcodes.ts` gives the operands of each shape. */

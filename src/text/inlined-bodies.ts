@@ -43,8 +43,8 @@ export class InlinedBody {
     const allocaCount = blocks[0].instructions.findIndex(({ opcode }: Instruction) => opcode !== Op.alloca);
     this.allocas = blocks[0].instructions.slice(0, allocaCount);
     for (let i = 0; i < parameters.length; i++) parameters[i].slot = i;
-    // The allocas get the numbers below zero.
-    let next = -allocaCount;
+    // The allocas get the numbers below zero. A negative zero would make V8 store every `slot` as a float.
+    let next = 0 - allocaCount;
     for (let b = 0; b < blocks.length; b++) {
       blocks[b].slot = b === 0 ? -1 : next++;
       for (const instruction of blocks[b].instructions) if (instruction.type !== VOID) instruction.slot = next++;

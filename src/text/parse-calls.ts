@@ -53,8 +53,29 @@ export function parseCall(p: Parser, opcode: Opcode, tail: string): ParsedCall {
   const attributes = parseAttributes(p);
   const bundles = p.at(Token.OpenBracket) ? parseBundles(p, operands) : NO_BUNDLES;
   if (opcode !== Op.call) parseDestinations(p, opcode, operands);
-  const call: CallSite = { signature, tail, convention, returnAttributes, argumentAttributes, attributes, bundles };
+  let call: CallSite = {
+    signature,
+    tail,
+    convention,
+    returnAttributes,
+    argumentAttributes,
+    attributes,
+    bundles,
+    inlined: undefined,
+  };
+  const last = named && p.callSites.get(named);
+  if (last !== undefined && isSameSite(last, call)) call = last;
+  else if (named !== undefined) p.callSites.set(named, call);
   return { type: elementOf(signature), operands: operands.slice(), flags, call };
+}
+
+function isSameSite(a: CallSite, b: CallSite): boolean {
+  if (a.signature !== b.signature || a.tail !== b.tail || a.convention !== b.convention || a.bundles !== b.bundles)
+    return false;
+  if (a.returnAttributes !== b.returnAttributes || a.attributes !== b.attributes) return false;
+  const lists = a.argumentAttributes;
+  for (let i = 0; i < lists.length; i++) if (lists[i] !== b.argumentAttributes[i]) return false;
+  return lists.length === b.argumentAttributes.length;
 }
 
 /** The result type or the whole signature; before LLVM 3.7, a pointer to the signature. */

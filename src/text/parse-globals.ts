@@ -4,7 +4,7 @@ import { Alias, type Comdat, type FunctionOperand, Global, IrFunction, LINKAGES,
 import { type Attachments, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { spell, unspell } from '../ir/names.ts';
 import { functionType, PTR, sameType, type Type } from '../ir/types.ts';
-import { Argument, type Block, type Value } from '../ir/values.ts';
+import { Argument, type Block, type Instruction, type Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { type LocalName, Locals } from './locals.ts';
 import {
@@ -279,6 +279,7 @@ function parseFunctionClauses(p: Parser, fn: IrFunction): void {
 
 function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
   const blocks: Block[] = [];
+  const gathered: Instruction[] = [];
   const instructions = new InstructionParser(p, locals, returnType);
   p.locals = locals;
   p.expect(Token.OpenBrace);
@@ -287,15 +288,17 @@ function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
     const name = p.at(Token.Label) ? p.word : p.at(Token.LabelNumber) ? p.number : undefined;
     const block = locals.defineBlock(name, p.start);
     if (name !== undefined) p.next();
+    let count = 0;
     for (;;) {
       if (p.at(Token.Label) || p.at(Token.LabelNumber) || p.at(Token.CloseBrace)) {
         p.fail("the block before this has no terminator, such as 'ret' or 'br'");
       }
       const instruction = instructions.parse();
-      if (instructions.prelude !== undefined) block.instructions.push(instructions.prelude);
-      block.instructions.push(instruction);
+      if (instructions.prelude !== undefined) gathered[count++] = instructions.prelude;
+      gathered[count++] = instruction;
       if (instruction.opcode.isTerminator) break;
     }
+    block.instructions = gathered.slice(0, count);
     blocks.push(block);
     if (block.terminator.operands.includes(blocks[0])) {
       p.fail('nothing may branch to the entry block', block.terminator.position);
@@ -305,7 +308,7 @@ function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
   locals.finish();
   p.locals = undefined;
   p.next();
-  return blocks;
+  return blocks.slice();
 }
 
 /** The order of uses means nothing, and would be wrong after any change. */

@@ -185,7 +185,7 @@ function parseAggregate(p: Parser, type: Type, fitsKind: boolean, closer: Token)
   p.expect(closer);
   const count = type.kind === 'struct' ? type.members.length : type.length;
   if (elements.length !== count) p.fail(`'${type.text}' needs ${count} elements, not ${elements.length}`, start);
-  return aggregateConstant(type, elements);
+  return aggregateConstant(type, elements.slice());
 }
 
 function parseOperandList(p: Parser): Value[] {
@@ -210,7 +210,13 @@ function parseNamedForm(p: Parser, type: Type): Value {
   if (keyword === 'splat' && (type.kind !== 'vector' || !sameType(operands[0].type, elementOf(type)))) {
     p.fail(`a splat of '${operands[0].type.text}' is not a value of type '${type.text}'`, start);
   }
-  return new Constant(type, 'expression', `${keyword} (`, operands, ')');
+  if (keyword !== 'splat') return new Constant(type, 'expression', `${keyword} (`, operands, ')');
+  let splat = p.splats.get(operands[0]);
+  if (splat?.type !== type) {
+    splat = new Constant(type, 'expression', 'splat (', operands.slice(), ')');
+    p.splats.set(operands[0], splat);
+  }
+  return splat;
 }
 
 /** `asm sideeffect "text", "constraints"`, after the keyword. */
@@ -317,7 +323,10 @@ function parseAddressExpression(p: Parser, flags: string): Constant | string {
   const operands = [parseConstant(p, p.accessPointer)];
   let inRange = -1;
   while (p.accept(Token.Comma)) {
-    if (p.acceptKeyword('inrange')) inRange = operands.length;
+    if (p.acceptKeyword('inrange')) {
+      inRange = operands.length;
+      p.isBodyRewritten = true;
+    }
     operands.push(parseTypedConstant(p));
   }
   const type = addressType(elementType, operands);

@@ -34,6 +34,7 @@ export class ValuePrinter extends Writer {
   onLocal: ((local: Instruction | Argument | Block) => void) | undefined = undefined;
   /** Functions are not in address space 0 unless they say so. */
   readonly hasProgramSpace: boolean;
+  omitsInRange = false;
 
   /** `globals` are in the order in which they will be printed. What `kept` numbers keeps its number. */
   constructor(globals: readonly Global[], dataLayout: string | undefined, kept: KeptText | undefined) {
@@ -87,7 +88,7 @@ export class ValuePrinter extends Writer {
     for (let i = 0; i < operands.length; i++) {
       const operand = operands[i];
       if (i > 0) this.text(', ');
-      if (i === inRange) this.text('inrange ');
+      if (i === inRange && !this.omitsInRange) this.text('inrange ');
       const owner = operand.kind === 'block' && operands[0].kind === 'global' ? operands[0].asFunction : undefined;
       if (owner !== undefined) numberLocals(this, owner);
       if (form === 'reference') this.value(operand);

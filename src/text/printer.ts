@@ -18,6 +18,7 @@ export function printChunks(module: Module): Buffer[] {
   const functions = module.functions;
   const kept = functions.some(isCopied) ? module.keptText : undefined;
   const out = new ValuePrinter([...data, ...functions.map((fn: IrFunction) => fn.symbol)], module.dataLayout, kept);
+  out.omitsInRange = module.omitsInRange;
   printHeader(out, module);
   if (data.length > 0) out.byte(Char.Newline);
   for (const global of data)

@@ -4,6 +4,7 @@ import { type Metadata, MetadataNode } from '../ir/metadata.ts';
 import { MAX_NESTING, Module, type ReadOptions } from '../ir/module.ts';
 import type { Source } from '../ir/source.ts';
 import { PTR, type Type } from '../ir/types.ts';
+import type { CallSite, Constant, Value } from '../ir/values.ts';
 import { Lexer } from './lexer.ts';
 import type { Locals } from './locals.ts';
 
@@ -62,6 +63,9 @@ export class Parser extends Lexer {
   isBodyRewritten = false;
   /** The same, of the whole source. */
   isSourceRewritten = false;
+  /** The last splat of each value, and the last call site of each callee, which the next one often repeats. */
+  readonly splats = new Map<Value, Constant>();
+  readonly callSites = new Map<Value, CallSite>();
   /** Arrays and vectors, by element and length. */
   readonly sequenceTypes = new Map<Type, Map<number, Type>>();
   private isBefore37: boolean | undefined = undefined;
