@@ -13,7 +13,7 @@ import {
   type Plugin,
   type PluginBuild,
 } from 'esbuild';
-import { Bundle, IDENTITY_LENGTH } from '../src/launcher/bundle.ts';
+import { Bundle, type Contents, HEADER_LENGTH, MAIN_PART } from '../src/launcher/bundle.ts';
 import { importModule } from '../src/plugin/import-module.ts';
 
 /** Turns the static imports of src/lazy.ts into calls of `require`, which esbuild evaluates on first use. */
@@ -48,12 +48,26 @@ const lazyChildProcess: Plugin = {
   },
 };
 
-const importFromLauncher: Plugin = {
-  name: 'import-from-launcher',
+/** What few links need, and shares no state with the rest: by name, the path that imports it and its entry point. */
+const LATER_PARTS: Readonly<Record<string, readonly [RegExp, string]>> = {
+  builtin: [/builtin\/index\.ts$/, 'src/libdevice/builtin/index.ts'],
+  execa: [/^execa$/, 'execa'],
+};
+
+/** Takes `importModule` and the later parts from the launcher's `Host`. */
+const fromHost: Plugin = {
+  name: 'from-host',
   setup(bundler: PluginBuild): void {
     bundler.onLoad(
       { filter: /import-module\.ts$/ },
-      (): OnLoadResult => ({ contents: 'export const importModule = hostImport;' }),
+      (): OnLoadResult => ({ contents: 'export const importModule = host.importModule;' }),
+    );
+    for (const [name, [filter]] of Object.entries(LATER_PARTS)) {
+      bundler.onResolve({ filter }, (): OnResolveResult => ({ path: name, namespace: 'part' }));
+    }
+    bundler.onLoad(
+      { filter: /./, namespace: 'part' },
+      ({ path }: OnLoadArgs): OnLoadResult => ({ contents: `module.exports = host.loadPart('${path}');` }),
     );
   },
 };
@@ -79,15 +93,25 @@ function install(name: string, text: string, mode = 0o644): void {
 }
 
 /** One function expression, which the launcher compiles and calls. */
-async function commandBundle(): Promise<string> {
+async function part(entry: string, plugins: Plugin[] = []): Promise<string> {
   // Reading the source is a measurable part of start-up. KEEP_NAMES=1 is for profiling.
-  const size: BuildOptions = process.env.KEEP_NAMES ? {} : { minify: true };
-  const code = await bundle('src/cli/main.ts', { format: 'cjs', plugins: [importFromLauncher], ...size });
+  const code = await bundle(entry, { format: 'cjs', plugins, minify: !process.env.KEEP_NAMES });
   // The launcher reads it as Latin-1, and esbuild leaves regular expressions as they are.
   const ascii = code.replace(/[^\0-\x7f]/g, (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  const body = `(function (require, hostImport) {'use strict';\nconst module = {};\n${ascii}\nreturn module.exports;\n})\n`;
-  const digest = createHash('sha256').update(body).digest('hex');
-  return `${`// ${digest}`.slice(0, IDENTITY_LENGTH - 1)}\n${body}`;
+  return `(function (require, host) {'use strict';\nconst module = {};\n${ascii}\nreturn module.exports;\n});\n`;
+}
+
+async function commandBundle(): Promise<string> {
+  const texts = new Map([[MAIN_PART, await part('src/cli/main.ts', [fromHost])]]);
+  for (const [name, [, entry]] of Object.entries(LATER_PARTS)) texts.set(name, await part(entry));
+  const parts: Record<string, [number, number]> = {};
+  let body = '';
+  for (const [name, text] of texts) {
+    parts[name] = [HEADER_LENGTH + body.length, text.length];
+    body += text;
+  }
+  const contents: Contents = { digest: createHash('sha256').update(body).digest('hex'), parts };
+  return `${`//${JSON.stringify(contents)}`.padEnd(HEADER_LENGTH - 1)}\n${body}`;
 }
 
 const REQUIRE =
@@ -101,4 +125,4 @@ install(
   0o755,
 );
 install('index.js', await bundle('src/index.ts', { format: 'esm', banner: { js: REQUIRE } }));
-await new Bundle(resolve('dist'), { require: createRequire(import.meta.url), importModule }).saveCache();
+await new Bundle(resolve('dist'), createRequire(import.meta.url), importModule).fillCache();

@@ -1,8 +1,9 @@
 /** The records of variables, functions, aliases and comdats. Later releases only ever append fields. */
 import { showName } from '../diagnostics.ts';
+import { castPointerConstant } from '../ir/constants.ts';
 import { Alias, type FunctionOperand, Global, IrFunction, type Linkage, Variable } from '../ir/globals.ts';
 import { quote } from '../ir/names.ts';
-import type { Type } from '../ir/types.ts';
+import { functionType, type Type } from '../ir/types.ts';
 import { attributeList, parameterAttributes } from './attributes.ts';
 import type { Reader } from './state.ts';
 import { checkAddressSpace } from './types.ts';
@@ -199,6 +200,11 @@ export function readAlias(r: Reader, keyword: 'alias' | 'ifunc'): void {
   r.finishers.push(() => {
     alias.operand = r.constant(target);
     if (isAlias) r.checkType(alias.operand.type, global.type);
+    else if (!r.module.opaquePointers && alias.operand.type.kind === 'pointer') {
+      // Before LLVM 14, a resolver could return any pointer.
+      const resolver = functionType(r.module.pointerTo(valueType, 0), []);
+      alias.operand = castPointerConstant(alias.operand, r.module.pointerTo(resolver, alias.operand.type.addressSpace));
+    }
   });
 }
 

@@ -85,7 +85,7 @@ function normalize(given: readonly string[], argumentFiles: string[]): string[] 
   return normal;
 }
 
-function makeCommand(): Command {
+function makeCommand(isWanted: (flag: Flag) => boolean = () => true): Command {
   const command = new Command('nvvm-link')
     .usage('[options] <INPUT...>')
     .description('Links libdevice into NVVM IR, resolves __nvvm_reflect, inlines, and removes dead code.')
@@ -94,7 +94,7 @@ function makeCommand(): Command {
     .exitOverride()
     .configureOutput({ outputError: (): void => {}, getOutHelpWidth: (): number => 110 });
   for (const [heading, flags] of Object.entries(FLAGS)) {
-    for (const { syntax, help, parse } of flags) {
+    for (const { syntax, help, parse } of flags.filter(isWanted)) {
       const option = new Option(syntax, help).helpGroup(heading);
       command.addOption(parse === undefined ? option : option.argParser(parse));
     }
@@ -106,11 +106,19 @@ export function helpText(): string {
   return `${makeCommand().helpInformation()}\n${EXAMPLES}`;
 }
 
+/** Teaching commander every flag takes as long as a warm link, so it gets all only for short or unknown ones. */
+function commandFor(normal: readonly string[]): Command {
+  const flags = normal.filter((word: string) => word.startsWith('-') && word !== '-');
+  const named = flags.map((word: string) => BY_LONG_NAME.get(word.split('=')[0].replace(/^--/, '')));
+  return named.includes(undefined) ? makeCommand() : makeCommand((flag: Flag) => named.includes(flag));
+}
+
 export function parseArguments(words: readonly string[]): Arguments {
-  const parser = makeCommand();
   const argumentFiles: string[] = [];
+  const normal = normalize(words, argumentFiles);
+  const parser = commandFor(normal);
   try {
-    parser.parse(normalize(words, argumentFiles), { from: 'user' });
+    parser.parse(normal, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     throw new UsageError(error.message.replace(/^error: /, '').replace('\n', ' '));

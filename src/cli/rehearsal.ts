@@ -1,3 +1,4 @@
+import { loadToolchain } from '../lazy.ts';
 import type { Channels } from './channels.ts';
 import { runOnce } from './run.ts';
 
@@ -55,4 +56,5 @@ export async function rehearse(): Promise<void> {
     for (const library of ['auto', 'builtin'])
       await runOnce(['-', '--ftz', '--arch=sm_80', `--libdevice=${library}`], channels);
   }
+  loadToolchain();
 }

@@ -1,63 +1,79 @@
-import { readFileSync } from 'node:fs';
+import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import type * as main from '../cli/main.ts';
-import { readCache, userCachePath, writeCache } from './code-cache.ts';
+import { CodeCache, userCache } from './code-cache.ts';
+import { readBriefly } from './read-briefly.ts';
 
-/** The bundle begins with a comment of this length that holds a digest of the rest. V8 wants its data aligned. */
-export const IDENTITY_LENGTH = 64;
+/** The bundle begins with a comment of this length that holds its `Contents` as JSON. */
+export const HEADER_LENGTH = 256;
+export const MAIN_PART = 'main';
 
-/** What the bundle cannot have by itself, since it is not run as a module. */
-export interface Host {
-  readonly require: (name: string) => unknown;
-  readonly importModule: (url: string) => Promise<unknown>;
+export interface Contents {
+  /** Of all parts. */
+  readonly digest: string;
+  /** The offset and length of each: a function expression that takes `require` and a `Host`, and gives its exports. */
+  readonly parts: Readonly<Record<string, readonly [number, number]>>;
 }
 
-/** The command's one bundled file, and its code cache. */
+/** What a part cannot have by itself, since it is not run as a module. */
+export interface Host {
+  readonly importModule: (url: string) => Promise<unknown>;
+  readonly loadPart: (name: string) => unknown;
+}
+
+/** The command's one bundled file. A part of it is read when it is first needed, with its compiled code. */
 export class Bundle {
   private readonly file: string;
-  private readonly source: string;
-  private readonly identity: string;
+  /** It stays open, so that all parts are of one release even if the file is replaced. */
+  private readonly descriptor: number;
+  private readonly contents: Contents;
+  private readonly require: (name: string) => unknown;
   private readonly host: Host;
+  private readonly scripts = new Map<string, Script>();
+  private cache: CodeCache | undefined;
 
-  constructor(folder: string, host: Host) {
+  constructor(folder: string, require: (name: string) => unknown, importModule: Host['importModule']) {
     this.file = join(folder, 'command.cjs');
-    this.source = readFileSync(this.file, 'latin1');
-    this.identity = this.source.slice(0, IDENTITY_LENGTH);
-    this.host = host;
+    this.descriptor = openSync(this.file, 'r');
+    this.contents = JSON.parse(this.text('//'.length, HEADER_LENGTH - '//'.length));
+    this.require = require;
+    this.host = { importModule, loadPart: (name: string): unknown => this.evaluate(this.compile(name)) };
+    this.cache = new CodeCache(join(folder, 'code-cache'), this.contents.digest, false);
   }
 
   /** Compiling is a third of a small link, so it is spared where it can be. */
   async load(): Promise<typeof main> {
-    const shipped = this.fromCache(`${this.file}.cache`, false);
-    if (shipped !== undefined) return this.evaluate(shipped);
-    // V8's flags are part of what a cache must match, and these can change them from run to run.
-    const path = process.execArgv.length > 0 || process.env.NODE_OPTIONS ? undefined : userCachePath();
-    const own = path === undefined ? undefined : this.fromCache(path, true);
-    return this.evaluate(own ?? (path === undefined ? this.compile() : await this.saveCache(path, true)));
+    let script = this.compile(MAIN_PART);
+    if (script.cachedDataRejected !== false) {
+      this.cache = userCache(this.contents.digest);
+      if (this.cache !== undefined) script = this.compile(MAIN_PART);
+    }
+    return script.cachedDataRejected === false ? this.evaluate(script) : this.fillCache(script);
   }
 
-  /** A cache holds only the functions that have run, so a typical link is run first. */
-  async saveCache(path = `${this.file}.cache`, mustBePrivate = false): Promise<Script> {
-    const script = this.compile();
-    await writeCache(path, this.identity, mustBePrivate, async (): Promise<Buffer> => {
-      await this.evaluate(script).rehearse();
-      return script.createCachedData();
-    });
+  /** A cache holds only the functions that have run, so typical links are run first. */
+  async fillCache(script: Script = this.compile(MAIN_PART)): Promise<typeof main> {
+    const command = this.evaluate<typeof main>(script);
+    if (this.cache?.prepare()) {
+      await command.rehearse();
+      for (const [name, part] of this.scripts) this.cache.write(name, part.createCachedData());
+    }
+    return command;
+  }
+
+  private text(start: number, length: number): string {
+    return readBriefly(this.descriptor, start, length).toString('latin1');
+  }
+
+  private compile(name: string): Script {
+    const source = this.text(...this.contents.parts[name]);
+    const script = new Script(source, { filename: `${this.file}#${name}`, cachedData: this.cache?.read(name) });
+    this.scripts.set(name, script);
     return script;
   }
 
-  private compile(cachedData?: Buffer): Script {
-    return new Script(this.source, { filename: this.file, cachedData });
-  }
-
-  private fromCache(path: string, mustBePrivate: boolean): Script | undefined {
-    const data = readCache(path, this.identity, mustBePrivate);
-    const script = data && this.compile(data);
-    return script?.cachedDataRejected === false ? script : undefined;
-  }
-
-  private evaluate(script: Script): typeof main {
-    return script.runInThisContext()(this.host.require, this.host.importModule);
+  private evaluate<Exports>(script: Script): Exports {
+    return script.runInThisContext()(this.require, this.host);
   }
 }

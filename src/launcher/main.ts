@@ -3,7 +3,7 @@ import { importModule } from '../plugin/import-module.ts';
 import { Bundle } from './bundle.ts';
 
 async function launch(): Promise<void> {
-  const command = await new Bundle(__dirname, { require, importModule }).load();
+  const command = await new Bundle(__dirname, require, importModule).load();
   process.exitCode = await command.runCommand(process.argv.slice(2));
 }
 
