@@ -2,6 +2,7 @@
  * The parts that most links do not need. The build turns each `=> name` below into a `require`, so that the bundle
  * evaluates a part only when it is first asked for.
  */
+import * as v8 from 'node:v8';
 import * as disassembler from './bitcode/disassemble.ts';
 import * as bitcode from './bitcode/reader.ts';
 import * as batch from './cli/batch.ts';
@@ -17,3 +18,4 @@ export const loadBatch = (): typeof batch => batch;
 export const loadWorker = (): typeof worker => worker;
 export const loadPlugins = (): typeof plugins => plugins;
 export const loadToolchain = (): typeof toolchain => toolchain;
+export const loadV8 = (): typeof v8 => v8;

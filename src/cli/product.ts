@@ -2,11 +2,12 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Diagnostic, UsageError } from '../diagnostics.ts';
-import { readFileInput } from '../input/files.ts';
+import { type Input, readFileInput } from '../input/files.ts';
 import { loadPlugins, loadToolchain } from '../lazy.ts';
 import { runLinkJob } from '../link-job.ts';
 import type { Arguments } from './arguments.ts';
 import type { Channels } from './channels.ts';
+import { tuneForInput } from './tuning.ts';
 
 export type Format = 'll' | 'ptx' | 'cubin';
 
@@ -32,6 +33,7 @@ export async function makeProduct(inputs: readonly string[], parsed: Arguments, 
   const emit = formatOf(parsed);
   const options = { ...parsed.options, emit: emit === 'll' ? undefined : emit };
   const modules = inputs.map((path: string) => (path === '-' ? channels.readInput() : readFileInput(path)));
+  tuneForInput(modules.reduce((total: number, { bytes }: Input) => total + bytes.length, 0));
   const plugins = options.plugin === undefined ? [] : await loadPlugins().importPlugins(options.plugin);
   const linked = runLinkJob({ modules, libraries: [], options, plugins });
   const others = [...linked.filesRead, ...namedFiles(parsed)];

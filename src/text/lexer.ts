@@ -91,6 +91,7 @@ for (const [characters, kind] of [
 const FLOAT = /^(?:[-+]?\d+\.\d*(?:[eE][-+]?\d+)?|0x[KLMHR]?[0-9a-fA-F]+)$/;
 const INTEGER = /^(?:-\d+|[us]0x[0-9a-fA-F]+)$/;
 const LARGEST_NUMBER = 0xffffffff;
+const LONGEST_PHRASE = 512;
 
 /** Holds one token, and reads the next on demand. */
 export class Lexer {
@@ -175,6 +176,29 @@ export class Lexer {
     if (!(count >= 0)) this.expected('a number');
     this.next();
     return count;
+  }
+
+  /**
+   * The text from this token to `closer` as one word, if there are only names, numbers, commas and spaces between.
+   * Vector types and constants repeat so often that it pays to know them by sight.
+   */
+  phrase(closer: Token): Word | undefined {
+    const { bytes, start } = this;
+    const limit = Math.min(bytes.length, start + LONGEST_PHRASE);
+    let hash = 0;
+    for (let at = start + 1; at < limit; at++) {
+      const byte = bytes[at];
+      if (CLASSES[byte] < Class.Digit && byte !== Byte.Space && byte !== Token.Comma && byte !== Byte.Plus) {
+        return byte === closer ? this.words.intern(bytes, start, at + 1, hash) : undefined;
+      }
+      hash = mixHash(hash, byte);
+    }
+    return undefined;
+  }
+
+  /** Moves past the phrase that begins here. */
+  skipPhrase({ length }: Word): void {
+    this.seek(this.start + length);
   }
 
   /** Goes back, or on, to a token that starts at `position`. */
@@ -281,9 +305,11 @@ export class Lexer {
 
   private readNumber(start: number): void {
     const bytes = this.bytes;
-    this.readDigits(start);
-    const digitsEnd = this.end;
+    // Only a label's value is worked out: one large literal would make V8 store every `number` as a float.
+    let digitsEnd = start;
+    while (digitsEnd < bytes.length && CLASSES[bytes[digitsEnd]] === Class.Digit) digitsEnd++;
     if (digitsEnd > start && digitsEnd < bytes.length && bytes[digitsEnd] === Byte.Colon) {
+      this.readDigits(start);
       this.endLabel(Token.LabelNumber);
       return;
     }

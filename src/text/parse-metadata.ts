@@ -1,4 +1,4 @@
-import { type Attachment, type Attachments, type Metadata, MetadataNode, type UnopenedNode } from '../ir/metadata.ts';
+import { type Attachments, type Metadata, MetadataNode, type UnopenedNode } from '../ir/metadata.ts';
 import { MetadataOperand } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { atType, parseValueType } from './parse-types.ts';
@@ -92,10 +92,11 @@ export function parseNamedMetadata(p: Parser): void {
 
 /** `!name !N` */
 export function parseAttachment(p: Parser, earlier: Attachments): Attachments {
-  const name = p.word.text;
+  const word = p.word;
   p.next();
-  const attachment: Attachment = { name, node: parseNode(p) };
-  return earlier.length === 0 ? [attachment] : earlier.concat(attachment);
+  const node = parseNode(p);
+  if (word.attachments?.[0].node !== node) word.attachments = [{ name: word.text, node }];
+  return earlier.length === 0 ? word.attachments : earlier.concat(word.attachments);
 }
 
 /** A reference to a node, or one written in place. */

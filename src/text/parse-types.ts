@@ -54,15 +54,14 @@ export function parseAddressSpace(p: Parser, absent: number): number {
   if (!p.acceptKeyword('addrspace')) return absent;
   p.expect(Token.OpenParen);
   const start = p.start;
-  const symbolic: Record<string, number> = {
-    A: p.allocaAddressSpace,
-    G: p.globalAddressSpace,
-    P: p.programAddressSpace,
-  };
-  const space = p.at(Token.String) ? symbolic[unquote(p.take())] : p.takeCount();
+  const space = p.at(Token.String) ? symbolicAddressSpace(p, unquote(p.take())) : p.takeCount();
   if (!(space < 2 ** 24)) p.fail('this is not an address space', start);
   p.expect(Token.CloseParen);
   return space;
+}
+
+function symbolicAddressSpace(p: Parser, letter: string): number {
+  return [p.allocaAddressSpace, p.globalAddressSpace, p.programAddressSpace][['A', 'G', 'P'].indexOf(letter)];
 }
 
 function parseSuffixes(p: Parser, base: Type): Type {
@@ -109,6 +108,11 @@ function parseCompoundType(p: Parser): Type {
     p.next();
     return type;
   }
+  const phrase = p.token === Token.Less ? p.phrase(Token.Greater) : undefined;
+  if (phrase?.keywordType !== undefined) {
+    p.skipPhrase(phrase);
+    return phrase.keywordType;
+  }
   let type: Type;
   p.enter();
   if (p.accept(Token.OpenBracket)) {
@@ -123,6 +127,7 @@ function parseCompoundType(p: Parser): Type {
   } else if (p.acceptKeyword('target')) type = shared(p, parseTargetType(p));
   else p.expected('a type');
   p.leave();
+  if (phrase !== undefined) phrase.keywordType = type;
   return type;
 }
 

@@ -147,7 +147,7 @@ function parseCompoundConstant(p: Parser, type: Type): Value {
     case Token.OpenBrace:
       return parseAggregate(p, type, type.kind === 'struct' && !type.isPacked, Token.CloseBrace);
     case Token.Less: {
-      if (type.kind !== 'struct') return parseAggregate(p, type, type.kind === 'vector', Token.Greater);
+      if (type.kind !== 'struct') return parseVector(p, type);
       p.next();
       const packed = parseAggregate(p, type, type.isPacked && p.at(Token.OpenBrace), Token.CloseBrace);
       p.expect(Token.Greater);
@@ -158,6 +158,17 @@ function parseCompoundConstant(p: Parser, type: Type): Value {
     default:
       return p.expected(`a ${p.locals === undefined ? 'constant' : 'value'} of type '${type.text}'`);
   }
+}
+
+function parseVector(p: Parser, type: Type): Constant {
+  const phrase = p.phrase(Token.Greater);
+  if (phrase?.constant?.type === type) {
+    p.skipPhrase(phrase);
+    return phrase.constant;
+  }
+  const vector = parseAggregate(p, type, type.kind === 'vector', Token.Greater);
+  if (phrase !== undefined) phrase.constant = vector;
+  return vector;
 }
 
 function parseByteString(p: Parser, type: Type): Constant {

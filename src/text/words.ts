@@ -1,5 +1,6 @@
 import type { Attributes } from '../ir/attributes.ts';
 import type { Global } from '../ir/globals.ts';
+import type { Attachments } from '../ir/metadata.ts';
 import { type Opcode, opcodeNamed } from '../ir/opcodes.ts';
 import { integerType, KEYWORD_TYPES, PTR, type Type } from '../ir/types.ts';
 import type { Constant, Value } from '../ir/values.ts';
@@ -22,8 +23,7 @@ export class Word {
   text: string;
   readonly bytes: Uint8Array;
   readonly start: number;
-  readonly hash: number;
-  next: Word | undefined = undefined;
+  readonly length: number;
   role: Role = Role.Unclassified;
   keywordType: Type | undefined = undefined;
   opcode: Opcode | undefined = undefined;
@@ -38,6 +38,8 @@ export class Word {
   olderConstant: Constant | undefined = undefined;
   /** The list that holds just this attribute. */
   attributes: Attributes | undefined = undefined;
+  /** The list that was last made of one attachment with this name. */
+  attachments: Attachments | undefined = undefined;
   /** It is known to be an instruction's flag. */
   isFlag = false;
   private earlierFlags = '';
@@ -45,11 +47,11 @@ export class Word {
   /** `, align text`, made once. */
   alignment = '';
 
-  constructor(text: string, bytes: Uint8Array, start: number, hash: number) {
+  constructor(text: string, bytes: Uint8Array, start: number) {
     this.text = text;
     this.bytes = bytes;
     this.start = start;
-    this.hash = hash;
+    this.length = text.length;
   }
 
   /** The word after other flags; mostly the same string as last time. */
@@ -98,25 +100,24 @@ export function mixHash(hash: number, byte: number): number {
 
 /** Interns by bytes and a hash that the lexer computed while scanning, so a known word allocates nothing. */
 export class WordTable {
-  private buckets: (Word | undefined)[] = new Array(256).fill(undefined);
-  private count = 0;
+  private readonly words: Word[] = [];
+  /** Open addressing. A slot is a hash and the word's index plus one, so a miss touches no word. */
+  private slots: Int32Array = new Int32Array(2 * FIRST_SLOT_COUNT);
 
   intern(bytes: Buffer, start: number, end: number, hash: number): Word {
-    const length = end - start;
-    const index = (hash ^ (hash >>> 15)) & (this.buckets.length - 1);
-    for (let word = this.buckets[index]; word !== undefined; word = word.next) {
-      if (word.hash !== hash || word.text.length !== length) continue;
+    const slots = this.slots;
+    let at = firstSlot(hash, slots);
+    for (; slots[at + 1] !== 0; at = (at + 2) & (slots.length - 1)) {
+      if (slots[at] !== hash) continue;
+      const word = this.words[slots[at + 1] - 1];
+      if (word.length !== end - start) continue;
       const known = word.bytes;
       const offset = word.start - start;
       let i = start;
       while (i < end && bytes[i] === known[i + offset]) i++;
       if (i === end) return word;
     }
-    const word = new Word(bytes.toString('latin1', start, end), bytes, start, hash);
-    word.next = this.buckets[index];
-    this.buckets[index] = word;
-    if (++this.count > this.buckets.length) this.grow();
-    return word;
+    return this.add(new Word(bytes.toString('latin1', start, end), bytes, start), hash, at);
   }
 
   internText(text: string): Word {
@@ -124,17 +125,27 @@ export class WordTable {
     return this.intern(bytes, 0, bytes.length, bytes.reduce(mixHash, 0));
   }
 
-  private grow(): void {
-    const buckets: (Word | undefined)[] = new Array(this.buckets.length * 4).fill(undefined);
-    for (let word of this.buckets) {
-      while (word !== undefined) {
-        const next: Word | undefined = word.next;
-        const index = (word.hash ^ (word.hash >>> 15)) & (buckets.length - 1);
-        word.next = buckets[index];
-        buckets[index] = word;
-        word = next;
-      }
+  private add(word: Word, hash: number, at: number): Word {
+    const old = this.slots;
+    old[at] = hash;
+    old[at + 1] = this.words.push(word);
+    if (this.words.length * 4 < old.length) return word;
+    const slots = new Int32Array(old.length * 4);
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let to = firstSlot(old[from], slots);
+      while (slots[to + 1] !== 0) to = (to + 2) & (slots.length - 1);
+      slots[to] = old[from];
+      slots[to + 1] = old[from + 1];
     }
-    this.buckets = buckets;
+    this.slots = slots;
+    return word;
   }
+}
+
+const FIRST_SLOT_COUNT = 256;
+
+/** Names that differ in a last digit have neighbouring hashes, which the product scatters. */
+function firstSlot(hash: number, slots: Int32Array): number {
+  return (Math.imul(hash, 0x2c1b3c6d) >>> Math.clz32(slots.length - 1)) & ~1;
 }

@@ -91,7 +91,10 @@ test('a resolver from before LLVM 14 is cast to return its function', () => {
   // The types i8, i8*, i8* (), void and void (). Record 18 is an ifunc.
   const types = block(17, [7, 8], [8, 0, 0], [21, 0, 1], [2], [21, 0, 3]);
   const names = block(14, [1, 0, ...chars('pick')], [1, 1, ...chars('f')]);
-  const bytes = assemble(identification('LLVM6.0.0'), moduleOf(types, [8, 2, 0, 1, 0, 0, 0, 0, 0], [18, 4, 0, 0, 0], names));
+  const bytes = assemble(
+    identification('LLVM6.0.0'),
+    moduleOf(types, [8, 2, 0, 1, 0, 0, 0, 0, 0], [18, 4, 0, 0, 0], names),
+  );
   expect(textOf(bytes)).toContain('@f = ifunc void (), bitcast (i8* ()* @pick to void ()* ()*)');
   expect(textOf(bytes, { opaquePointers: true })).toContain('@f = ifunc void (), ptr @pick');
 });
