@@ -25,6 +25,10 @@ describe('files as people save them give the result of the clean file', () => {
   });
 });
 
+test('an empty input is an empty module, with a warning', () => {
+  expect(link('').diagnostics).toEqual([{ severity: 'warning', message: 'the input is empty', file: 'in.ll' }]);
+});
+
 describe('what is not IR is named', () => {
   test.each([
     ['k.cu', 'void f() {}', 'CUDA or C++ source'],

@@ -62,7 +62,10 @@ export function loadInputs(inputs: readonly Input[], options: LoadOptions): Load
   }
   if (!options.onlyPrints) checkTargets(parts);
 
-  const warnings: Diagnostic[] = [];
+  // LLVM takes it for a module, so in a pipe the failure of the step before would go unnoticed.
+  const warnings = parts
+    .filter(({ input }: Part) => input.bytes.length === 0)
+    .map(({ input }: Part) => diagnostic('warning', 'the input is empty', wholeFile(input.name)));
   const sharedNames: string[] = [];
   let host: Module | undefined;
   for (const { input, module: first } of parts) {
