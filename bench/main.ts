@@ -149,8 +149,8 @@ async function warm(): Promise<void> {
       ...times,
     });
     addWarm(`Warm \`Program\`, ${library}`, await warmProgram(resolve('dist/index.js'), kernels(1), library));
-    const request = [...ours(library, kernel, '-o', join(scratch, 'worker.ll'))].slice(COMMAND.length);
-    addWarm(`Warm Bazel worker, ${library}`, await warmWorker(COMMAND, request));
+    const request = ours(library, kernel).slice(COMMAND.length);
+    addWarm(`Warm Bazel worker, ${library}`, await warmWorker(COMMAND, request, mkdtempSync(join(scratch, 'worker-'))));
   }
 }
 

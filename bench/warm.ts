@@ -1,6 +1,7 @@
 /** Milliseconds for one link in a process that has already done many. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import type * as library from '../src/index.ts';
@@ -25,8 +26,13 @@ export async function warmProgram(bundle: string, source: string, libdevice: str
   });
 }
 
-/** From request to response, so with reading the input and writing the output. */
-export async function warmWorker([program, ...args]: Command, request: readonly string[]): Promise<number> {
+/** From request to response, so with reading the input and writing the output, which as in Bazel is a new file. */
+export async function warmWorker(
+  [program, ...args]: Command,
+  request: readonly string[],
+  folder: string,
+): Promise<number> {
+  let count = 0;
   const worker = spawn(program, [...args, '--persistent_worker'], {
     env: ENVIRONMENT,
     stdio: ['pipe', 'pipe', 'inherit'],
@@ -34,7 +40,7 @@ export async function warmWorker([program, ...args]: Command, request: readonly 
   const responses = createInterface({ input: worker.stdout });
   try {
     return await meanTime(async () => {
-      worker.stdin.write(JSON.stringify({ arguments: request }));
+      worker.stdin.write(JSON.stringify({ arguments: [...request, '-o', join(folder, `${count++}.ll`)] }));
       const [line] = await once(responses, 'line', { signal: AbortSignal.timeout(60_000) });
       if (JSON.parse(line).exitCode !== 0) throw new Error(`the worker failed: ${line}`);
     });

@@ -8,6 +8,8 @@ import { Argument, Block, MetadataOperand, type Value } from '../ir/values.ts';
 /** Copies symbols out of one module, which it leaves as it was. */
 export class SymbolCopier {
   readonly nodes: NodeCopier;
+  /** Bound, since V8 allocates an arrow function in a field as long-lived, and the whole link would stay with it. */
+  readonly value: (value: Value) => Value = this.copyOf.bind(this);
   private readonly destination: Module;
   private readonly mapGlobal: (global: Global) => Value;
   /** Copies of address-taken blocks, which may be named before their function is copied. */
@@ -20,13 +22,13 @@ export class SymbolCopier {
     this.nodes = new NodeCopier(this.value);
   }
 
-  readonly value = (value: Value): Value => {
+  private copyOf(value: Value): Value {
     if (value.kind === 'global') return this.mapGlobal(value);
     if (value.kind === 'block') return this.addressedBlock(value);
     if (value.kind === 'constant') return mapGlobalsIn(value, this.value);
     if (value.kind !== 'metadata' || !(value.content instanceof MetadataNode)) return value;
     return value.content.tag === 'DIArgList' ? value : new MetadataOperand(this.nodes.node(value.content));
-  };
+  }
 
   /** Makes `target`, which has the same type, all that `original` is, but for its name. */
   copy(original: Global, target: Global): void {

@@ -5,7 +5,7 @@
 import type { IrFunction } from '../ir/globals.ts';
 import { Op } from '../ir/opcodes.ts';
 import { VOID } from '../ir/types.ts';
-import type { Block, Instruction, Value } from '../ir/values.ts';
+import type { Argument, Block, Instruction, Value } from '../ir/values.ts';
 import { printInstruction } from './print-instructions.ts';
 import { Char, type ValuePrinter } from './print-values.ts';
 
@@ -59,11 +59,13 @@ export class InlinedBody {
 
   private record(blocks: readonly Block[], out: ValuePrinter): void {
     const { holes, allocas } = this;
-    out.onLocal = ({ kind, slot }): void => {
+    const leaveHole = ({ kind, slot }: Instruction | Argument | Block): void => {
       if (kind === 'argument') holes.push(out.offset, Hole.Argument, slot);
       else if (slot >= 0) holes.push(out.offset, Hole.Value, slot);
       else holes.push(out.offset, kind === 'block' ? Hole.Entry : Hole.Alloca, slot + allocas.length);
     };
+    // Written in place, the function would count as long-lived for V8, and keep the whole link from being collected.
+    out.onLocal = leaveHole;
     for (const { slot, instructions } of blocks) {
       if (slot >= 0) {
         holes.push(out.offset, Hole.Label, slot);
