@@ -9,6 +9,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execaSync } from 'execa';
 import { type BuiltinInfo, emitBuiltin, listBuiltins } from '../../src/libdevice/builtin/index.ts';
+import { digestOf } from './digest.ts';
 import { hostLibrary } from './host-ir.ts';
 
 interface Worst {
@@ -24,6 +25,8 @@ interface SweepRecord {
   readonly input: number;
   /** `worstUlp` with the approximate instructions at the ends of their documented bounds, in every combination. */
   readonly worstUlpSkewed: number;
+  /** Of the code that was swept. */
+  readonly digest: string;
 }
 
 const SOURCE = fileURLToPath(new URL('sweep.c', import.meta.url));
@@ -93,6 +96,7 @@ function sweep(folder: string, name: string): SweepRecord {
     worstError: Number(error.toFixed(3)),
     input,
     worstUlpSkewed: ulps(worstOf(runs).error),
+    digest: digestOf(name),
   };
 }
 

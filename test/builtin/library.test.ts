@@ -4,9 +4,11 @@ import { describe, expect, test } from 'vitest';
 import { description } from '../../scripts/library/functions-page.ts';
 import { machineCode } from '../../scripts/library/machine-code.ts';
 import { escapeCell } from '../../scripts/library/markdown.ts';
+import { digestOf } from '../../scripts/sweep/digest.ts';
 import { dumpBuiltins, emitBuiltin, listBuiltins } from '../../src/libdevice/builtin/index.ts';
 import { parse } from '../support/execute/parse.ts';
 import { needs } from '../support/tools.ts';
+import { SWEPT } from './harness/samples.ts';
 import { SUBJECTS } from './harness/subjects.ts';
 
 const dump = dumpBuiltins();
@@ -62,4 +64,10 @@ test('docs/functions.md describes every function as the source does', () => {
     stale.map(({ name }) => name),
     'npm run docs:library',
   ).toEqual([]);
+});
+
+test('the exhaustive figures are those of the present code', () => {
+  expect(Object.keys(SWEPT)).toContain('sinf');
+  const stale = Object.keys(SWEPT).filter((name) => SWEPT[name].digest !== digestOf(name));
+  expect(stale, 'npm run sweep').toEqual([]);
 });

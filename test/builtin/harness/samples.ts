@@ -23,6 +23,7 @@ export interface SweepResult {
   readonly input: number;
   /** With the approximate instructions at the ends of their documented bounds. */
   readonly worstUlpSkewed: number;
+  readonly digest: string;
 }
 
 const readJson = <T>(url: URL): Readonly<Record<string, T>> => JSON.parse(readFileSync(url, 'utf8'));
