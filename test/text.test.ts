@@ -17,6 +17,7 @@ describe('printing', () => {
     ['@s = constant [3x i8] c"\u00e9\\00"', '@s = constant [3 x i8] c"\u00e9\\00"'],
     ['@7 = global i32 0 /* note */ @9 = global ptr @7', '@1 = global ptr @0'],
     ['@x = global double 1.0e+300', 'double 1.0e+300'],
+    ['@x = global [3 x half] [half -65504.0, half 0x3E70000000000000, half 0.0]', 'half 0x3E70000000000000'],
     ['@x = global i128 u0xFFFFFFFFFFFFFFFFFF', 'i128 u0xFFFFFFFFFFFFFFFFFF'],
     ['%int = type i32\n@x = global %int 1', '@x = global i32 1'],
     ['@x = global i8* null\n@y = global ptr @x', '@x = global ptr null'],
@@ -84,6 +85,18 @@ describe('errors', () => {
     ['@x = global [2 x i8] c"abc"', "1:22: error: this string has type '[3 x i8]'"],
     ['@x = global i32 0\n@x = global i32 1', "2:1: error: '@x' is already defined\nin.ll:1:1: note:"],
     ['@"\u00e9" = global i32 ?', "1:19: error: unexpected character '?'"],
+    ['@x = global i32 0, align -1', '1:26: error: an alignment must be a power of two'],
+    ['%T = type { i8, [2 x label] }', "1:22: error: an array or struct cannot hold 'label'"],
+    ['declare label @g()', "1:9: error: a function cannot return 'label'"],
+    ['@x = global half 2049.0', "1:18: error: '2049.0' is not a value of type 'half'"],
+    ['@x = global half 65536.0', "1:18: error: '65536.0' is not a value of type 'half'"],
+    ['@x = global bfloat 257.0', "1:20: error: '257.0' is not a value of type 'bfloat'"],
+    ['@x = global i64 blockaddress(@f, %b)', "1:29: error: a blockaddress is a pointer, but 'i64' is expected"],
+    [
+      inBody('%a = call i32 asm "", "r"(i32 1)'),
+      '2:15: error: the constraints of this assembly (outputs: 0, inputs: 1)',
+    ],
+    [inBody('%a = call i32 asm "", "=r,r,r"(i32 1)'), '2:15: error: the constraints of this assembly'],
     ['source_filename = "abc', '1:19: error: this string is never closed'],
     ['define void @f() {\n  ret void\n', '2:11: error: expected an instruction, but the file ends here'],
   ])('%s', (text, wanted) => expect(refusal(() => parse(text))).toContain(`in.ll:${wanted}`));
@@ -103,6 +116,11 @@ describe('the verifier', () => {
     expect(verifyModule(parse(inBody(statements))).map(({ message }) => message)).toEqual([
       expect.stringContaining(wanted),
     ]);
+  });
+
+  test('refuses an alias of itself', () => {
+    const faults = verifyModule(parse('@a = alias i8, ptr @a'));
+    expect(faults.map(({ message }) => message)).toEqual(["in '@a': an alias cannot stand for itself"]);
   });
 
   test('lets unreachable code use its own result', () => {

@@ -100,7 +100,7 @@ function readCallSite(
   const instruction = o.define(opcode, elementOf(signature), operands, flags);
   instruction.call = {
     signature,
-    tail: tailWord(markers),
+    tail: opcode === Op.call ? tailWord(markers) : '',
     convention: conventionWord(r, (markers % Marker.MustTail) >>> 1),
     returnAttributes: saysSpace ? [...list.ofResult, attribute('addrspace', `addrspace(${space})`)] : list.ofResult,
     argumentAttributes,

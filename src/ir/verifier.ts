@@ -1,5 +1,5 @@
 import { phisOf, predecessorsOf, successorsOf } from './cfg.ts';
-import { sameValue } from './constants.ts';
+import { sameValue, stripConstantCasts } from './constants.ts';
 import { Dominators } from './dominators.ts';
 import type { Global, IrFunction } from './globals.ts';
 import type { Module } from './module.ts';
@@ -45,6 +45,8 @@ function globalFault(global: Global, members: ReadonlySet<Global>): string | und
     const { calls, addresses } = summarize(entity.blocks);
     for (const other of [...calls.keys(), ...addresses]) used.add(other);
   } else if (entity.operand !== undefined) {
+    if (entity.kind === 'alias' && stripConstantCasts(entity.operand) === global)
+      return 'an alias cannot stand for itself';
     if (entity.kind === 'variable' && !sameType(entity.operand.type, entity.valueType)) {
       return `its initializer has type '${entity.operand.type.text}', not '${entity.valueType.text}'`;
     }

@@ -141,3 +141,9 @@ export function writtenPointee(p: Parser, typeStart: number): Type | undefined {
   p.isBodyRewritten ||= isTyped;
   return isTyped ? p.lastPointee : undefined;
 }
+
+/** At the number after `align`. */
+export function checkAlignment(p: Parser): void {
+  if (!p.at(Token.Integer)) p.expected('a number');
+  if (!Number.isInteger(Math.log2(Number(p.word.text)))) p.fail('an alignment must be a power of two');
+}

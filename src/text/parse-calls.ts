@@ -1,7 +1,7 @@
 import { type Attributes, findAttribute, hasAttribute, typeAttribute } from '../ir/attributes.ts';
 import { undefinedValue } from '../ir/constants.ts';
 import { Op, type Opcode } from '../ir/opcodes.ts';
-import { elementOf, functionType, LABEL, PTR, sameType, type Type } from '../ir/types.ts';
+import { elementOf, functionType, LABEL, PTR, sameType, type Type, VOID } from '../ir/types.ts';
 import type { CallSite, OperandBundle, Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { conventionIn, parseAttributes, parseParameterAttributes, writtenPointee } from './parse-attributes.ts';
@@ -41,6 +41,7 @@ export function parseCall(p: Parser, opcode: Opcode, tail: string): ParsedCall {
   const argumentAttributes = parseArguments(p, operands, isAssembly ? constraints : '');
   const known = named && (named.asFunction?.valueType ?? p.calledSignatures.get(named)?.[0]);
   const signature = written.kind === 'function' ? written : impliedSignature(known, written, operands);
+  if (isAssembly) checkConstraints(p, constraints, signature, calleeStart);
   const addressSpace = calleeAddressSpace(p, returnAttributes, isAssembly);
   if (named !== undefined && signature === known && named.type.addressSpace === addressSpace) operands[0] = named;
   else {
@@ -134,11 +135,32 @@ function parseArguments(p: Parser, operands: Value[], constraints: string): Attr
   return lists.slice();
 }
 
+/** The constraints of inline assembly, other than its clobbers and labels. */
+function operandCodes(constraints: string): string[] {
+  const codes = constraints.slice(1, -1).split(',');
+  return codes.filter((code: string) => code !== '' && code[0] !== '~' && code[0] !== '!');
+}
+
+function takesArgument(code: string): boolean {
+  return code[0] !== '=' || code[1] === '*';
+}
+
 /** Which arguments of inline assembly are memory operands; since LLVM 14 those need `elementtype`. */
 export function indirectArguments(constraints: string): boolean[] {
-  const takesArgument = (code: string): boolean => !/^[~!]/.test(code) && (code[0] !== '=' || code[1] === '*');
-  const codes = constraints.slice(1, -1).split(',');
-  return codes.filter(takesArgument).map((code: string) => code.includes('*'));
+  return operandCodes(constraints)
+    .filter(takesArgument)
+    .map((code: string) => code.includes('*'));
+}
+
+function checkConstraints(p: Parser, constraints: string, signature: Type, position: number): void {
+  const codes = operandCodes(constraints);
+  const inputs = codes.filter(takesArgument).length;
+  const result = elementOf(signature);
+  const results = result === VOID ? 0 : result.kind === 'struct' ? result.members.length : 1;
+  // An escape could stand for any of the characters that are counted.
+  if ((inputs === signature.members.length && codes.length - inputs === results) || constraints.includes('\\')) return;
+  const counts = `outputs: ${codes.length - inputs}, inputs: ${inputs}`;
+  p.fail(`the constraints of this assembly (${counts}) do not fit its type '${signature.text}'`, position);
 }
 
 /** `operands` begin with the callee. */

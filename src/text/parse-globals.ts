@@ -3,11 +3,12 @@ import type { Attribute, Attributes } from '../ir/attributes.ts';
 import { Alias, type Comdat, type FunctionOperand, Global, IrFunction, LINKAGES, Variable } from '../ir/globals.ts';
 import { type Attachments, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { spell, unspell } from '../ir/names.ts';
-import { functionType, PTR, sameType, type Type } from '../ir/types.ts';
+import { functionType, LABEL, PTR, sameType, type Type } from '../ir/types.ts';
 import { Argument, type Block, type Instruction, type Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { type LocalName, Locals } from './locals.ts';
 import {
+  checkAlignment,
   conventionIn,
   parseAttributes,
   parseParameterAttributes,
@@ -146,6 +147,7 @@ function parseProperties(p: Parser, global: Global): void {
     else if (p.atKeyword('comdat')) global.comdat = parseComdatUse(p, global);
     else if (p.at(Token.Keyword)) {
       const keyword = p.take();
+      if (keyword === 'align') checkAlignment(p);
       const hasValue = p.at(Token.String) || p.at(Token.Integer);
       global.properties = [...global.properties, hasValue ? `${keyword} ${p.take()}` : keyword];
     } else p.expected("a property such as 'align 4'");
@@ -195,7 +197,9 @@ export function parseFunction(p: Parser, hasBody: boolean): void {
   const leadingAttachments = parseAttachments(p);
   const qualifiers = parseQualifiers(p);
   const prefix = parseAttributes(p);
+  const returnStart = p.start;
   const returnType = parseType(p);
+  if (returnType === LABEL) p.fail("a function cannot return 'label'", returnStart);
   const global = claimGlobal(p);
   const locals = new Locals(p, p.functionCount++);
   const parameters: Argument[] = [];

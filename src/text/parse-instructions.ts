@@ -5,7 +5,7 @@ import { addressType, listType, typeFault } from '../ir/typing.ts';
 import { Instruction, type Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import type { LocalName, Locals } from './locals.ts';
-import { takeParenthesized } from './parse-attributes.ts';
+import { checkAlignment, takeParenthesized } from './parse-attributes.ts';
 import { parseCall } from './parse-calls.ts';
 import { parseAttachment, parseMetadataOperand, parseNode } from './parse-metadata.ts';
 import { atType, parseAddressSpace, parseType, parseValueType } from './parse-types.ts';
@@ -202,10 +202,10 @@ export class InstructionParser {
     this.afterComma = false;
     const word = p.word;
     if (word.alignment.length === 0 || !p.at(Token.Integer)) {
-      const start = p.start;
-      if (!Number.isInteger(Math.log2(p.takeCount()))) p.fail('an alignment must be a power of two', start);
+      checkAlignment(p);
       word.alignment = `, align ${word.text}`;
-    } else p.next();
+    }
+    p.next();
     return isAtomic ? orderings + word.alignment : word.alignment;
   }
 

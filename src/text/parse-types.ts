@@ -49,6 +49,13 @@ export function parseValueType(p: Parser): Type {
   return type;
 }
 
+function parseElementType(p: Parser): Type {
+  const start = p.start;
+  const type = parseValueType(p);
+  if (type.kind === 'label' || type.kind === 'metadata') p.fail(`an array or struct cannot hold '${type.text}'`, start);
+  return type;
+}
+
 /** `addrspace(N)`, if it is there. */
 export function parseAddressSpace(p: Parser, absent: number): number {
   if (!p.acceptKeyword('addrspace')) return absent;
@@ -117,7 +124,7 @@ function parseCompoundType(p: Parser): Type {
   p.enter();
   if (p.accept(Token.OpenBracket)) {
     const length = parseLength(p);
-    const element = parseValueType(p);
+    const element = parseElementType(p);
     type = typeof length === 'number' ? sequenceType(p, element, length) : arrayType(element, length);
     p.expect(Token.CloseBracket);
   } else if (p.at(Token.OpenBrace)) type = shared(p, structType(parseMembers(p)));
@@ -170,7 +177,7 @@ function parseMembers(p: Parser): Type[] {
   const members: Type[] = [];
   p.expect(Token.OpenBrace);
   if (!p.at(Token.CloseBrace)) {
-    do members.push(parseValueType(p));
+    do members.push(parseElementType(p));
     while (p.accept(Token.Comma));
   }
   p.expect(Token.CloseBrace);

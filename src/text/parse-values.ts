@@ -86,9 +86,14 @@ function fitsFloatType(text: string, type: Type): boolean {
   const named = text.startsWith('0x') ? HEX_FLOAT_TYPES[text[2]] : undefined;
   if (named !== undefined) return named === type.text;
   if (text.startsWith('0x') && text.length > 18) return false;
-  if (type !== FLOAT) return type === DOUBLE || type === HALF || type === BFLOAT;
-  const value = floatLiteralValue(text);
-  return Number.isNaN(value) || Math.fround(value) === value;
+  if (type !== FLOAT && type !== HALF && type !== BFLOAT) return type === DOUBLE;
+  const value = Math.abs(floatLiteralValue(text));
+  if (!Number.isFinite(value)) return true;
+  if (Math.fround(value) !== value) return false;
+  if (type === FLOAT) return true;
+  const [fractionBits, leastExponent] = type === HALF ? [10, -14] : [7, -126];
+  const step = 2 ** (Math.max(Math.floor(Math.log2(value)), leastExponent) - fractionBits);
+  return value % step === 0 && (type === BFLOAT || value < 2 ** 16);
 }
 
 function parseLiteral(p: Parser, type: Type): Constant {
@@ -241,6 +246,7 @@ function parseAssembly(p: Parser, type: Type): Constant {
 
 /** The function may come later in the file, so the operands are filled in at the end. */
 function parseBlockAddress(p: Parser, type: Type): Constant {
+  if (type.kind !== 'pointer') p.fail(`a blockaddress is a pointer, but '${type.text}' is expected here`);
   p.expect(Token.OpenParen);
   const start = p.start;
   if (!p.at(Token.GlobalName) && !p.at(Token.GlobalNumber)) p.expected('a function');

@@ -99,6 +99,12 @@ test('a resolver from before LLVM 14 is cast to return its function', () => {
   expect(textOf(bytes, { opaquePointers: true })).toContain('@f = ifunc void (), ptr @pick');
 });
 
+test('a callbr has no tail marker, whatever its record says', () => {
+  // Record 57 is callbr: attributes, markers, the next block, no other blocks, the signature, callee and argument.
+  const body = block(12, [1, 2], [57, 0, (1 << 15) | 1, 1, 0, 3, 2, 1], RETURN);
+  expect(textOf(assemble(moduleOf(TYPES, DEFINITION, body)))).toMatch(/^ {2}callbr void @0/m);
+});
+
 describe('functions made on demand', () => {
   const record = (isDeclaration, section = 0) => [8, 3, 0, isDeclaration, 0, 0, 0, section, ...Array(8).fill(0)];
   const names = ['first', 'placed', 'callee', 'unused'].map((name, id) => [1, id, ...chars(name)]);
