@@ -13,6 +13,7 @@ import { readAttachments, readMetadata } from './metadata.ts';
 import { checkNodesDefined } from './nodes.ts';
 import { Operands } from './operands.ts';
 import type { Reader } from './state.ts';
+import { upgradeCall } from './upgrades.ts';
 
 const ATTACHMENT_RECORD = 11;
 /** No record is shorter, and each block has at least its terminator. */
@@ -46,6 +47,7 @@ export function readBody(r: Reader, fn: IrFunction, start: number): Block[] {
     } else if (code === Code.Bundle) readBundle(o);
     else if (code < Code.BlockAddressUsers || code > Code.DebugDeclareValue) {
       const instruction = readInstruction(o, code);
+      if (instruction.call !== undefined) upgradeCall(instruction, fn);
       current = (blocks[finished] ?? r.damaged('an instruction follows the last block')).instructions;
       current.push(instruction);
       instructions.push(instruction);

@@ -106,6 +106,7 @@ function readCallSite(
     argumentAttributes,
     attributes: list.ofFunction,
     bundles,
+    inlined: undefined,
   };
   return instruction;
 }

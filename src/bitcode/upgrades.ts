@@ -1,5 +1,16 @@
 /** What LLVM modernises when it reads bitcode but not when it reads text, so that our text must already have it. */
-import { type Attribute, type Attributes, attribute, attributeValue, stringAttribute } from '../ir/attributes.ts';
+import {
+  type Attribute,
+  type Attributes,
+  attribute,
+  attributeValue,
+  hasAttribute,
+  stringAttribute,
+  withAttribute,
+  withoutAttributes,
+} from '../ir/attributes.ts';
+import type { IrFunction } from '../ir/globals.ts';
+import type { Instruction } from '../ir/values.ts';
 
 const ALL_FRAMES = 'no-frame-pointer-elim';
 const NON_LEAF_FRAMES = 'no-frame-pointer-elim-non-leaf';
@@ -18,6 +29,16 @@ export function upgradeFunctionAttributes(attributes: Attributes, major: number)
   }
   if (removed.length === 0) return attributes;
   return [...attributes.filter((entry: Attribute) => !removed.includes(entry.name)), ...added];
+}
+
+/** `strictfp` on a call in a function without it once meant what `nobuiltin` does. */
+export function upgradeCall(instruction: Instruction, caller: IrFunction): void {
+  const { call, operands } = instruction;
+  if (call === undefined || !hasAttribute(call.attributes, 'strictfp') || hasAttribute(caller.attributes, 'strictfp'))
+    return;
+  if (operands[0].kind === 'global' && operands[0].name.startsWith('llvm.experimental.constrained.')) return;
+  const attributes = withAttribute(withoutAttributes(call.attributes, ['strictfp']), attribute('nobuiltin'));
+  instruction.call = { ...call, attributes };
 }
 
 const X86 = /^(x86_64|amd64|i[3-9]86)/;

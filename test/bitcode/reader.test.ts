@@ -105,6 +105,18 @@ test('a callbr has no tail marker, whatever its record says', () => {
   expect(textOf(assemble(moduleOf(TYPES, DEFINITION, body)))).toMatch(/^ {2}callbr void @0/m);
 });
 
+test.for([
+  [0, 'nobuiltin'],
+  [1, 'strictfp'],
+])('a strictfp call in a function with attribute list %i is %s', ([list, wanted]) => {
+  // Attribute 54 is strictfp.
+  const attributes = [block(10, [3, 1, 0xffffffff, 0, 54]), block(9, [2, 1])];
+  const body = block(12, [1, 1], [34, 1, 1 << 15, 3, 2, 1], RETURN);
+  const text = textOf(assemble(moduleOf(...attributes, TYPES, [8, 3, 0, 0, 0, list, 0, 0, 0], body)));
+  expect(text).toContain('call void @0(i32* %0) #0');
+  expect(text).toContain(`attributes #0 = { ${wanted} }`);
+});
+
 describe('functions made on demand', () => {
   const record = (isDeclaration, section = 0) => [8, 3, 0, isDeclaration, 0, 0, 0, section, ...Array(8).fill(0)];
   const names = ['first', 'placed', 'callee', 'unused'].map((name, id) => [1, id, ...chars(name)]);
