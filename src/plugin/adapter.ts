@@ -1,4 +1,4 @@
-/** Makes a pass of a plugin: it checks the plugin's shape, shows it the IR through a session, and names it if it fails. */
+/** Makes a pass of a plugin: it checks the plugin's shape, shows it the IR through a workspace, and names it if it fails. */
 import { type Pass, type PassContext, placeOf } from '../../passes/pass.ts';
 import { type Diagnostic, diagnostic, fail, LinkError, wholeFile } from '../diagnostics.ts';
 import type { Module } from '../ir/module.ts';
@@ -9,8 +9,8 @@ import type { IrValue, Plugin, PluginContext, PluginOptions } from './api.ts';
 import { isLocal } from './editor.ts';
 import { ModuleView } from './globals.ts';
 import { checkText, described } from './misuse.ts';
-import { Session } from './session.ts';
 import { thrownAt } from './thrown.ts';
+import { Workspace } from './workspace.ts';
 
 function shapeFault(given: unknown): string | undefined {
   if (typeof given !== 'object' || given === null || Array.isArray(given)) {
@@ -33,14 +33,14 @@ export function passOf(given: unknown, file?: string): Pass {
   const plugin = given as Plugin;
   const { name, before, after } = plugin;
   const run = (module: Module, context: PassContext): void => {
-    const session = new Session(module);
+    const workspace = new Workspace(module);
     try {
-      refusePromise(plugin.run(Object.freeze(new ModuleView(session)), contextOf(name, session, context)));
-      session.editor.commit();
+      refusePromise(plugin.run(Object.freeze(new ModuleView(workspace)), contextOf(name, workspace, context)));
+      workspace.editor.commit();
     } catch (error) {
       throw new LinkError([thrownAt(`plugin '${name}' failed`, error, file)]);
     } finally {
-      session.close();
+      workspace.close();
     }
   };
   return { name, before, after, isPlugin: true, run };
@@ -52,7 +52,7 @@ function refusePromise(result: unknown): void {
     throw new TypeError('its run function is a generator, but must do its work before it returns');
   }
   if (!('then' in result)) return;
-  // The rest of the function finds its session closed, and that must not end the process.
+  // The rest of the function finds its workspace closed, and that must not end the process.
   Promise.resolve(result).catch((): void => {});
   throw new TypeError('its run function returned a promise, but must be synchronous');
 }
@@ -68,11 +68,11 @@ function optionsOf(settings: Settings): PluginOptions {
   });
 }
 
-function contextOf(name: string, session: Session, { options, report }: PassContext): PluginContext {
+function contextOf(name: string, workspace: Workspace, { options, report }: PassContext): PluginContext {
   const reporter =
     (severity: Diagnostic['severity']) =>
     (message: string, at?: IrValue): void =>
-      report(diagnostic(severity, `${checkText(message, 'a message')} [${name}]`, placeFor(session, at)));
+      report(diagnostic(severity, `${checkText(message, 'a message')} [${name}]`, placeFor(workspace, at)));
   return Object.freeze({
     options: optionsOf(options),
     error: reporter('error'),
@@ -81,9 +81,9 @@ function contextOf(name: string, session: Session, { options, report }: PassCont
   });
 }
 
-function placeFor(session: Session, at: IrValue | undefined): Place | undefined {
-  const { editor } = session;
-  const value = at === undefined ? undefined : session.unwrap(at);
+function placeFor(workspace: Workspace, at: IrValue | undefined): Place | undefined {
+  const { editor } = workspace;
+  const value = at === undefined ? undefined : workspace.unwrap(at);
   if (value === undefined || !isLocal(value)) return value?.kind === 'global' ? value : undefined;
   const { fn } = editor.ownerOf(value);
   return value.kind === 'instruction' ? placeOf(fn, value) : fn.symbol;

@@ -8,7 +8,7 @@ import { Instruction, NO_POSITION, type Value } from '../ir/values.ts';
 import type { IrBlock, IrBuilder, IrFunction, IrInstruction, IrType, IrValue } from './api.ts';
 import type { Body, Link } from './body.ts';
 import { checkChoice, checkIndex, misuse } from './misuse.ts';
-import type { Session } from './session.ts';
+import type { Workspace } from './workspace.ts';
 
 const OPCODES: readonly Opcode[] = Object.values(Op);
 const BINARY = OPCODES.filter(({ shape }: Opcode) => shape === 'binary');
@@ -27,14 +27,14 @@ function checked(derived: Type | string): Type {
 }
 
 export class BuilderView implements IrBuilder {
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #body: Body;
   /** What is built takes this one's position and debug location. */
   readonly #model: Instruction | undefined;
   #before: Link;
 
-  constructor(session: Session, body: Body, before: Link, model?: Instruction) {
-    this.#session = session;
+  constructor(workspace: Workspace, body: Body, before: Link, model?: Instruction) {
+    this.#workspace = workspace;
     this.#body = body;
     this.#before = before;
     this.#model = model;
@@ -72,7 +72,7 @@ export class BuilderView implements IrBuilder {
 
   alloca(type: IrType | string): IrInstruction {
     const held = this.#type(type);
-    const made = new Instruction(Op.alloca, this.#session.editor.module.pointerTo(held), []);
+    const made = new Instruction(Op.alloca, this.#workspace.editor.module.pointerTo(held), []);
     made.elementType = held;
     return this.#add(made, this.#body.endsOf(this.#body.entry ?? this.#place().run.block).start.next);
   }
@@ -135,13 +135,13 @@ export class BuilderView implements IrBuilder {
   }
 
   #type(type: IrType | string): Type {
-    return this.#session.types.sizedTypeOf(type);
+    return this.#workspace.types.sizedTypeOf(type);
   }
 
   #operands(given: readonly IrValue[]): Value[] {
     return given.map((view: IrValue) => {
-      const value = this.#session.unwrap(view);
-      this.#session.editor.checkUsable(value, this.#body);
+      const value = this.#workspace.unwrap(view);
+      this.#workspace.editor.checkUsable(value, this.#body);
       return value.type === VOID ? misuse('an instruction without a result cannot be an operand') : value;
     });
   }
@@ -168,7 +168,7 @@ export class BuilderView implements IrBuilder {
   }
 
   #add(made: Instruction, before: Link = this.#place()): IrInstruction {
-    const { editor } = this.#session;
+    const { editor } = this.#workspace;
     const { fn } = this.#body;
     editor.checkPresent(fn.symbol);
     checked(typeFault(made, fn.returnType) ?? made.type);
@@ -179,6 +179,6 @@ export class BuilderView implements IrBuilder {
     made.position = this.#model?.position ?? NO_POSITION;
     if (made.opcode !== Op.alloca && made.opcode !== Op.phi) made.attachments = this.#location(made);
     editor.insert(made, this.#body, before);
-    return this.#session.view(made);
+    return this.#workspace.view(made);
   }
 }

@@ -14,7 +14,7 @@ import { DOUBLE, FLOAT, sameType, type Type } from '../ir/types.ts';
 import type { Constant, MetadataOperand, Value } from '../ir/values.ts';
 import type { IrConstant, IrValue } from './api.ts';
 import { described, misuse } from './misuse.ts';
-import type { Session } from './session.ts';
+import type { Workspace } from './workspace.ts';
 
 const WORDS = ['null', 'none', 'undef', 'poison', 'zeroinitializer'];
 
@@ -35,20 +35,20 @@ function numberOf(value: Value): bigint | number | undefined {
   return value.type.bits === 1 ? integer : BigInt.asIntN(value.type.bits, integer);
 }
 
-export function constantView(value: Constant | MetadataOperand, session: Session): IrConstant {
+export function constantView(value: Constant | MetadataOperand, workspace: Workspace): IrConstant {
   const constant = value.kind === 'constant' ? value : undefined;
   const text = constant?.form === 'asm' ? unquote(/"[^"]*"/.exec(constant.text)?.[0] ?? '""') : stringValue(constant);
   return Object.freeze({
     kind: 'constant',
-    type: session.types.view(value.type),
+    type: workspace.types.view(value.type),
     form: constant === undefined ? 'metadata' : formOf(constant),
     value: numberOf(value),
     text: text === undefined ? undefined : readable(text),
     get operands(): readonly IrValue[] {
       // The block of a `blockaddress` is known only once its function is.
       const owner = constant?.form === 'reference' ? constant.operands[0] : undefined;
-      if (owner?.kind === 'global' && owner.asFunction !== undefined) session.editor.bodyOf(owner.asFunction);
-      return session.views(constant?.operands ?? []);
+      if (owner?.kind === 'global' && owner.asFunction !== undefined) workspace.editor.bodyOf(owner.asFunction);
+      return workspace.views(constant?.operands ?? []);
     },
   });
 }
@@ -60,26 +60,26 @@ function integerOf(type: Type, given: number | bigint | boolean): Constant {
   return fits ? integerConstant(type, value) : misuse(`${given} does not fit in '${type.text}'`);
 }
 
-function aggregateOf(type: Type, items: readonly unknown[], session: Session): Constant {
+function aggregateOf(type: Type, items: readonly unknown[], workspace: Workspace): Constant {
   const count = type.kind === 'struct' ? type.members.length : type.length;
   if (items.length !== count) misuse(`${showName(type.text)} has ${count} items, not ${items.length}`);
   const elements = Array.from(items, (item: unknown, i: number): Value => {
     const wanted = type.element ?? type.members[i];
-    if (typeof item !== 'object' || Array.isArray(item)) return makeConstant(wanted, item, session);
-    const value = session.unwrap(item);
-    session.editor.checkUsable(value, undefined);
+    if (typeof item !== 'object' || Array.isArray(item)) return makeConstant(wanted, item, workspace);
+    const value = workspace.unwrap(item);
+    workspace.editor.checkUsable(value, undefined);
     if (sameType(value.type, wanted)) return value;
     return misuse(`item ${i} must have type ${showName(wanted.text)}, not ${showName(value.type.text)}`);
   });
   return aggregateConstant(type, elements);
 }
 
-export function makeConstant(type: Type, given: unknown, session: Session): Constant {
+export function makeConstant(type: Type, given: unknown, workspace: Workspace): Constant {
   if (given === 'undef' || given === 'zeroinitializer') return literal(type, given);
   const isNumeric = typeof given === 'number' || typeof given === 'bigint' || typeof given === 'boolean';
   if (type.kind === 'integer' && isNumeric) return integerOf(type, given);
   if ((type === FLOAT || type === DOUBLE) && typeof given === 'number') return floatConstant(type, given);
   const isAggregate = type.kind === 'array' || type.kind === 'vector' || type.kind === 'struct';
-  if (isAggregate && Array.isArray(given)) return aggregateOf(type, given, session);
+  if (isAggregate && Array.isArray(given)) return aggregateOf(type, given, workspace);
   return misuse(`a constant of type ${showName(type.text)} cannot be made from ${described(given)}`);
 }

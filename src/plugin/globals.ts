@@ -22,20 +22,20 @@ import type { Body } from './body.ts';
 import { makeConstant } from './constants.ts';
 import { UsableView, visibleInstructions } from './locals.ts';
 import { checkIndex, checkText, misuse, newName } from './misuse.ts';
-import type { Session } from './session.ts';
+import type { Workspace } from './workspace.ts';
 
-function freeName(session: Session, given: string): string {
+function freeName(workspace: Workspace, given: string): string {
   const name = newName(given);
-  return session.editor.module.global(name) === undefined ? name : misuse(`the name ${showName(name)} is taken`);
+  return workspace.editor.module.global(name) === undefined ? name : misuse(`the name ${showName(name)} is taken`);
 }
 
 abstract class SymbolView extends UsableView implements IrSymbol {
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #global: Global;
 
-  constructor(session: Session, global: Global) {
-    super(session, global);
-    this.#session = session;
+  constructor(workspace: Workspace, global: Global) {
+    super(workspace, global);
+    this.#workspace = workspace;
     this.#global = global;
   }
 
@@ -44,7 +44,7 @@ abstract class SymbolView extends UsableView implements IrSymbol {
   }
 
   get isDeclaration(): boolean {
-    return this.#session.editor.isDeclaration(this.#global);
+    return this.#workspace.editor.isDeclaration(this.#global);
   }
 
   get origin(): IrSymbol['origin'] {
@@ -52,8 +52,8 @@ abstract class SymbolView extends UsableView implements IrSymbol {
   }
 
   rename(name: string): void {
-    const { editor } = this.#session;
-    if (name !== this.name) editor.module.rename(editor.checkPresent(this.#global), freeName(this.#session, name));
+    const { editor } = this.#workspace;
+    if (name !== this.name) editor.module.rename(editor.checkPresent(this.#global), freeName(this.#workspace, name));
   }
 
   makeInternal(): void {
@@ -62,7 +62,7 @@ abstract class SymbolView extends UsableView implements IrSymbol {
   }
 
   remove(): void {
-    this.#session.editor.removeGlobal(this.#global);
+    this.#workspace.editor.removeGlobal(this.#global);
   }
 }
 
@@ -70,58 +70,58 @@ export class GlobalView extends SymbolView implements IrGlobal {
   readonly kind: IrGlobal['kind'];
   readonly valueType: IrType;
   readonly isConstant: boolean;
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #entity: Variable | Alias;
 
-  constructor(session: Session, global: Global, entity: Variable | Alias) {
-    super(session, global);
-    this.#session = session;
+  constructor(workspace: Workspace, global: Global, entity: Variable | Alias) {
+    super(workspace, global);
+    this.#workspace = workspace;
     this.#entity = entity;
     this.kind = entity.kind;
-    this.valueType = session.types.view(entity.valueType);
+    this.valueType = workspace.types.view(entity.valueType);
     this.isConstant = entity.kind === 'variable' && entity.isConstant;
   }
 
   get initializer(): IrValue | undefined {
-    return this.#entity.operand && this.#session.view(this.#entity.operand);
+    return this.#entity.operand && this.#workspace.view(this.#entity.operand);
   }
 }
 
 export class FunctionView extends SymbolView implements IrFunction {
   readonly kind = 'function';
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #fn: Func;
 
-  constructor(session: Session, fn: Func) {
-    super(session, fn.symbol);
-    this.#session = session;
+  constructor(workspace: Workspace, fn: Func) {
+    super(workspace, fn.symbol);
+    this.#workspace = workspace;
     this.#fn = fn;
   }
 
   get #body(): Body {
-    return this.#session.editor.bodyOf(this.#fn);
+    return this.#workspace.editor.bodyOf(this.#fn);
   }
 
   get signature(): IrType {
-    return this.#session.types.view(this.#fn.valueType);
+    return this.#workspace.types.view(this.#fn.valueType);
   }
 
   get parameters(): readonly IrArgument[] {
-    return this.#session.views(this.#body.fn.parameters);
+    return this.#workspace.views(this.#body.fn.parameters);
   }
 
   get isKernel(): boolean {
-    return this.#session.kernels.has(this.#fn.symbol);
+    return this.#workspace.kernels.has(this.#fn.symbol);
   }
 
   get blocks(): readonly IrBlock[] {
-    return this.#session.snapshot(this, 'blocks', () => this.#session.views(this.#body.blocks()));
+    return this.#workspace.snapshot(this, 'blocks', () => this.#workspace.views(this.#body.blocks()));
   }
 
   get instructions(): readonly IrInstruction[] {
     const body = this.#body;
-    return this.#session.snapshot(this, 'instructions', () =>
-      this.#session.views(body.blocks().flatMap((block: Block) => visibleInstructions(body, block))),
+    return this.#workspace.snapshot(this, 'instructions', () =>
+      this.#workspace.views(body.blocks().flatMap((block: Block) => visibleInstructions(body, block))),
     );
   }
 
@@ -130,12 +130,12 @@ export class FunctionView extends SymbolView implements IrFunction {
   }
 
   setAttribute(name: string, value?: string): void {
-    this.#session.editor.checkPresent(this.#fn.symbol);
+    this.#workspace.editor.checkPresent(this.#fn.symbol);
     this.#fn.attributes = withFunctionAttribute(this.#fn.attributes, name, value);
   }
 
   removeAttribute(name: string): void {
-    this.#session.editor.checkPresent(this.#fn.symbol);
+    this.#workspace.editor.checkPresent(this.#fn.symbol);
     this.#fn.attributes = withoutFunctionAttribute(this.#fn.attributes, name);
   }
 
@@ -147,28 +147,30 @@ export class FunctionView extends SymbolView implements IrFunction {
       symbol.attachments = [];
       if (symbol.linkage === 'extern_weak') symbol.linkage = 'weak';
     }
-    return this.#session.view(this.#session.editor.addBlock(this.#body));
+    return this.#workspace.view(this.#workspace.editor.addBlock(this.#body));
   }
 }
 
 export class ModuleView implements IrModule {
   readonly triple: string | undefined;
-  readonly #session: Session;
+  readonly #workspace: Workspace;
 
-  constructor(session: Session) {
-    const { triple } = session.editor.module;
-    this.#session = session;
+  constructor(workspace: Workspace) {
+    const { triple } = workspace.editor.module;
+    this.#workspace = workspace;
     this.triple = triple && readable(triple);
   }
 
   #symbols<T extends IrFunction | IrGlobal>(list: string, accept: (symbol: IrValue) => symbol is T): readonly T[] {
-    const session = this.#session;
-    return session.snapshot(this, list, () => Object.freeze(session.views(session.editor.globals()).filter(accept)));
+    const workspace = this.#workspace;
+    return workspace.snapshot(this, list, () =>
+      Object.freeze(workspace.views(workspace.editor.globals()).filter(accept)),
+    );
   }
 
   #named(name: string): IrValue | undefined {
-    const global = this.#session.editor.module.global(toByteString(checkText(name, 'a name')));
-    return global && this.#session.view(global);
+    const global = this.#workspace.editor.module.global(toByteString(checkText(name, 'a name')));
+    return global && this.#workspace.view(global);
   }
 
   get functions(): readonly IrFunction[] {
@@ -194,7 +196,7 @@ export class ModuleView implements IrModule {
   }
 
   declareFunction(name: string, signature: IrType | string): IrFunction {
-    const { editor, types } = this.#session;
+    const { editor, types } = this.#workspace;
     const type = types.typeOf(signature);
     if (type.kind !== 'function') misuse(`a signature is such as 'float (float, i32)', not ${showName(type.text)}`);
     const isNew = this.#named(name) === undefined;
@@ -205,29 +207,29 @@ export class ModuleView implements IrModule {
       misuse(`${showName(global.name)} already has type ${found}, not ${showName(type.text)}`);
     }
     if (isNew) editor.addGlobal(global);
-    return this.#session.functionView(fn);
+    return this.#workspace.functionView(fn);
   }
 
   addVariable(name: string, initializer: IrValue, options: Parameters<IrModule['addVariable']>[2] = {}): IrGlobal {
-    const session = this.#session;
-    const { editor, types } = session;
-    const value = session.unwrap(initializer);
+    const workspace = this.#workspace;
+    const { editor, types } = workspace;
+    const value = workspace.unwrap(initializer);
     editor.checkUsable(value, undefined);
     const variable = new Variable(types.sizedTypeOf(initializer.type), value);
     variable.isConstant = options.isConstant === true;
     const addressSpace = checkIndex(options.addressSpace ?? 0, 2 ** 24, 'an address space');
-    const global = new Global(freeName(session, name), editor.module.pointerTo(value.type, addressSpace));
+    const global = new Global(freeName(workspace, name), editor.module.pointerTo(value.type, addressSpace));
     global.entity = variable;
     editor.module.add(global);
     editor.addGlobal(global);
-    return session.view(global) as IrGlobal;
+    return workspace.view(global) as IrGlobal;
   }
 
   type(text: string): IrType {
-    return this.#session.types.view(this.#session.types.typeOf(text));
+    return this.#workspace.types.view(this.#workspace.types.typeOf(text));
   }
 
   constant(type: IrType | string, value: IrConstantValue): IrConstant {
-    return this.#session.view(makeConstant(this.#session.types.sizedTypeOf(type), value, this.#session));
+    return this.#workspace.view(makeConstant(this.#workspace.types.sizedTypeOf(type), value, this.#workspace));
   }
 }

@@ -14,35 +14,35 @@ import { BuilderView } from './builder.ts';
 import { checkSameType, type Local } from './editor.ts';
 import { flagsWith, splitFlags } from './flags.ts';
 import { checkIndex, misuse } from './misuse.ts';
-import type { Session } from './session.ts';
 import type { User } from './uses.ts';
+import type { Workspace } from './workspace.ts';
 
 export abstract class UsableView implements IrUsable {
   abstract readonly kind: IrValue['kind'];
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #value: Local | Global;
 
-  constructor(session: Session, value: Local | Global) {
-    this.#session = session;
+  constructor(workspace: Workspace, value: Local | Global) {
+    this.#workspace = workspace;
     this.#value = value;
   }
 
   get name(): string {
     const value = this.#value;
-    return readable(value.kind === 'global' ? this.#session.editor.nameOf(value) : unspell(value.name));
+    return readable(value.kind === 'global' ? this.#workspace.editor.nameOf(value) : unspell(value.name));
   }
 
   get type(): IrType {
-    return this.#session.types.view(this.#value.type);
+    return this.#workspace.types.view(this.#value.type);
   }
 
   get users(): readonly IrInstruction[] {
-    const users = this.#session.editor.usersOf(this.#value);
-    return this.#session.views(users.filter((user: User) => user.kind === 'instruction'));
+    const users = this.#workspace.editor.usersOf(this.#value);
+    return this.#workspace.views(users.filter((user: User) => user.kind === 'instruction'));
   }
 
   replaceUsesWith(value: IrValue): void {
-    this.#session.editor.replaceUses(this.#value, this.#session.unwrap(value));
+    this.#workspace.editor.replaceUses(this.#value, this.#workspace.unwrap(value));
   }
 
   /** `console.error` would show nothing of an object that has only accessors. */
@@ -53,17 +53,17 @@ export abstract class UsableView implements IrUsable {
 }
 
 abstract class LocalView extends UsableView {
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #local: Local;
 
-  constructor(session: Session, local: Local) {
-    super(session, local);
-    this.#session = session;
+  constructor(workspace: Workspace, local: Local) {
+    super(workspace, local);
+    this.#workspace = workspace;
     this.#local = local;
   }
 
   get function(): IrFunction {
-    return this.#session.functionView(this.#session.editor.ownerOf(this.#local).fn);
+    return this.#workspace.functionView(this.#workspace.editor.ownerOf(this.#local).fn);
   }
 }
 
@@ -71,8 +71,8 @@ export class ArgumentView extends LocalView implements IrArgument {
   readonly kind = 'argument';
   readonly attributes: Readonly<Record<string, string>>;
 
-  constructor(session: Session, argument: Argument) {
-    super(session, argument);
+  constructor(workspace: Workspace, argument: Argument) {
+    super(workspace, argument);
     this.attributes = attributeRecord(argument.attributes);
   }
 }
@@ -83,32 +83,34 @@ export function visibleInstructions(body: Body, block: Block): Instruction[] {
 
 export class BlockView extends LocalView implements IrBlock {
   readonly kind = 'block';
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #block: Block;
 
-  constructor(session: Session, block: Block) {
-    super(session, block);
-    this.#session = session;
+  constructor(workspace: Workspace, block: Block) {
+    super(workspace, block);
+    this.#workspace = workspace;
     this.#block = block;
   }
 
   get #body(): Body {
-    return this.#session.editor.ownerOf(this.#block);
+    return this.#workspace.editor.ownerOf(this.#block);
   }
 
   get instructions(): readonly IrInstruction[] {
-    const session = this.#session;
-    return session.snapshot(this, 'instructions', () => session.views(visibleInstructions(this.#body, this.#block)));
+    const workspace = this.#workspace;
+    return workspace.snapshot(this, 'instructions', () =>
+      workspace.views(visibleInstructions(this.#body, this.#block)),
+    );
   }
 
   get terminator(): IrInstruction | undefined {
     const terminator = this.#body.terminatorOf(this.#block);
-    return terminator && this.#session.view(terminator);
+    return terminator && this.#workspace.view(terminator);
   }
 
   get successors(): readonly IrBlock[] {
     const operands = new Set(this.#body.terminatorOf(this.#block)?.operands);
-    return this.#session.views([...operands].filter((operand: Value) => operand.kind === 'block'));
+    return this.#workspace.views([...operands].filter((operand: Value) => operand.kind === 'block'));
   }
 
   get predecessors(): readonly IrBlock[] {
@@ -119,23 +121,23 @@ export class BlockView extends LocalView implements IrBlock {
   append(): IrBuilder {
     if (this.terminator !== undefined) misuse('the block has a terminator; remove it, or use terminator.before()');
     const { end } = this.#body.endsOf(this.#block);
-    return new BuilderView(this.#session, this.#body, end, end.previous?.instruction);
+    return new BuilderView(this.#workspace, this.#body, end, end.previous?.instruction);
   }
 }
 
 export class InstructionView extends LocalView implements IrInstruction {
   readonly kind = 'instruction';
-  readonly #session: Session;
+  readonly #workspace: Workspace;
   readonly #instruction: Instruction;
 
-  constructor(session: Session, instruction: Instruction) {
-    super(session, instruction);
-    this.#session = session;
+  constructor(workspace: Workspace, instruction: Instruction) {
+    super(workspace, instruction);
+    this.#workspace = workspace;
     this.#instruction = instruction;
   }
 
   get #body(): Body {
-    return this.#session.editor.ownerOf(this.#instruction);
+    return this.#workspace.editor.ownerOf(this.#instruction);
   }
 
   get opcode(): string {
@@ -143,11 +145,11 @@ export class InstructionView extends LocalView implements IrInstruction {
   }
 
   get operands(): readonly IrValue[] {
-    return this.#session.views(this.#instruction.operands);
+    return this.#workspace.views(this.#instruction.operands);
   }
 
   get block(): IrBlock {
-    return this.#session.view(this.#body.linkOf(this.#instruction).run.block);
+    return this.#workspace.view(this.#body.linkOf(this.#instruction).run.block);
   }
 
   get flags(): readonly string[] {
@@ -162,17 +164,17 @@ export class InstructionView extends LocalView implements IrInstruction {
     const { call, operands } = this.#instruction;
     const callee = call && stripConstantCasts(operands[0]);
     const fn = callee?.kind === 'global' ? callee.asFunction : undefined;
-    return fn && this.#session.functionView(fn);
+    return fn && this.#workspace.functionView(fn);
   }
 
   get arguments(): readonly IrValue[] {
     const { call, operands } = this.#instruction;
-    return this.#session.views(operands.slice(1, 1 + (call?.argumentAttributes.length ?? 0)));
+    return this.#workspace.views(operands.slice(1, 1 + (call?.argumentAttributes.length ?? 0)));
   }
 
   get elementType(): IrType | undefined {
     const { elementType } = this.#instruction;
-    return elementType && this.#session.types.view(elementType);
+    return elementType && this.#workspace.types.view(elementType);
   }
 
   get indices(): readonly number[] {
@@ -189,26 +191,26 @@ export class InstructionView extends LocalView implements IrInstruction {
 
   setOperand(index: number, value: IrValue): void {
     const { operands } = this.#instruction;
-    const operand = this.#session.unwrap(value);
+    const operand = this.#workspace.unwrap(value);
     checkSameType(operands[checkIndex(index, operands.length, "an operand's index")], operand);
-    this.#session.editor.setOperand(this.#instruction, index, operand);
+    this.#workspace.editor.setOperand(this.#instruction, index, operand);
   }
 
   setFlag(flag: string, isSet: boolean = true): void {
-    this.#session.editor.changing(this.#instruction);
+    this.#workspace.editor.changing(this.#instruction);
     this.#instruction.flags = flagsWith(this.#instruction, flag, isSet);
   }
 
   addIncoming(value: IrValue, block: IrBlock): void {
-    const [incoming, from] = [this.#session.unwrap(value), this.#session.unwrap(block)];
+    const [incoming, from] = [this.#workspace.unwrap(value), this.#workspace.unwrap(block)];
     if (this.#instruction.opcode !== Op.phi || from.kind !== 'block')
       misuse('addIncoming gives a phi a value and a block');
     checkSameType(this.#instruction, incoming);
-    this.#session.editor.addOperands(this.#instruction, incoming, from);
+    this.#workspace.editor.addOperands(this.#instruction, incoming, from);
   }
 
   before(): IrBuilder {
-    return new BuilderView(this.#session, this.#body, this.#body.linkOf(this.#instruction), this.#instruction);
+    return new BuilderView(this.#workspace, this.#body, this.#body.linkOf(this.#instruction), this.#instruction);
   }
 
   after(): IrBuilder {
@@ -216,12 +218,12 @@ export class InstructionView extends LocalView implements IrInstruction {
     let link = this.#body.linkOf(this.#instruction);
     do link = link.next ?? link;
     while (link.instruction?.opcode === Op.phi);
-    return new BuilderView(this.#session, this.#body, link, this.#instruction);
+    return new BuilderView(this.#workspace, this.#body, link, this.#instruction);
   }
 
   splitBlock(): IrBlock {
     if (this.#instruction.opcode === Op.phi) misuse('a block cannot be split at a phi');
-    return this.#session.view(this.#session.editor.splitBlock(this.#instruction));
+    return this.#workspace.view(this.#workspace.editor.splitBlock(this.#instruction));
   }
 
   replaceWith(value: IrValue): void {
@@ -231,6 +233,6 @@ export class InstructionView extends LocalView implements IrInstruction {
   }
 
   remove(): void {
-    this.#session.editor.removeInstruction(this.#instruction);
+    this.#workspace.editor.removeInstruction(this.#instruction);
   }
 }

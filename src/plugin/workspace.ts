@@ -22,7 +22,7 @@ interface ViewsByKind {
 type ViewOf<T extends Value> = ViewsByKind[T['kind']];
 
 /** One run of one plugin: the objects that it has been given, and what each stands for. */
-export class Session {
+export class Workspace {
   readonly types: TypeTable;
   readonly kernels: ReadonlySet<Global>;
   private openEditor: Editor | undefined;
