@@ -1,11 +1,12 @@
 import type { Diagnostic } from '../diagnostics.ts';
 import { type Input, readStandardInput } from '../input/files.ts';
 import { formatDiagnostic } from './messages.ts';
-import { isTerminal, writeStandardError, writeStandardOutput } from './output.ts';
+import { finishStandardOutput, isTerminal, writeStandardError } from './output.ts';
 
 /** The command's three streams. A Bazel worker has its own, because the real ones carry its protocol. */
 export interface Channels {
   readInput(): Input;
+  /** At most once in a run. */
   writeOutput(chunks: readonly Uint8Array[]): void;
   writeMessages(text: string): void;
   /** Messages go to a terminal that understands escape sequences. */
@@ -14,7 +15,7 @@ export interface Channels {
 
 export const STANDARD_CHANNELS: Channels = {
   readInput: readStandardInput,
-  writeOutput: writeStandardOutput,
+  writeOutput: finishStandardOutput,
   writeMessages: writeStandardError,
   isInteractive: (): boolean => isTerminal('stderr') && process.env.TERM !== 'dumb',
 };

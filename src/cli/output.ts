@@ -49,6 +49,16 @@ export function writeStandardOutput(chunks: readonly Uint8Array[]): void {
   }
 }
 
+/** Writes all that there will be. The reader sees the end at once, and need not wait until Node has shut down. */
+export function finishStandardOutput(chunks: readonly Uint8Array[]): void {
+  writeStandardOutput(chunks);
+  try {
+    closeSync(STANDARD_OUTPUT);
+  } catch (error) {
+    fail(`cannot write the output: ${reasonFor(error)}`);
+  }
+}
+
 export function writeStandardError(text: string): void {
   try {
     writeAll(STANDARD_ERROR, [Buffer.from(text)]);
