@@ -1,10 +1,11 @@
 /** The shortcuts that large inputs take must give the module that the long way does. */
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { canBePrintedInline } from '../passes/inlining/flatten.ts';
 import { listBuiltins } from '../src/libdevice/builtin/index.ts';
 import { runTool } from './support/command.ts';
 import { allFixtures } from './support/fixtures.ts';
-import { link, refusal, reprint } from './support/ir.ts';
+import { link, parse, refusal, reprint } from './support/ir.ts';
 import { needsCudaLibdevice } from './support/libdevice.ts';
 import { needs } from './support/tools.ts';
 
@@ -43,6 +44,15 @@ test.for(['builtin', 'cuda'])('the printer inlines every function of %s as the p
   expect(printed).not.toMatch(/call [^\n]*@__nv_/);
   const copied = reprint(link(text, { libdevice, ...WATCHED }).ir).split('\n\ndefine');
   for (const [index, part] of reprint(printed).split('\n\ndefine').entries()) expect(part).toBe(copied[index]);
+});
+
+test.each([
+  ['prof', true],
+  ['llvm.loop', true],
+  ['alias.scope', false],
+])('whether the printer may repeat a body with !%s', (name, wanted) => {
+  const { definitions } = parse(`define void @f() {\nbr label %end, !${name} !0\nend:\nret void\n}\n!0 = !{}`);
+  expect(canBePrintedInline(definitions[0])).toBe(wanted);
 });
 
 describe('text that is kept', () => {

@@ -19,8 +19,10 @@ export function wrapperOf(callee: IrFunction, module: Module): IrFunction {
   return wrapper;
 }
 
+const SHARED_ATTACHMENTS = ['llvm.loop', 'prof'];
+
 function isSameInEveryCopy({ attachments }: Instruction): boolean {
-  return attachments.length === 0 || attachments.every(({ name }: Attachment) => name === 'llvm.loop');
+  return attachments.length === 0 || attachments.every(({ name }: Attachment) => SHARED_ATTACHMENTS.includes(name));
 }
 
 /** Whether an expanded wrapper has the form that the printer can write in place of a call. */
