@@ -53,11 +53,11 @@ function codeOf(signature: Type, float: Type): string {
 
 /** The libdevice function for a C library function of this name and signature. */
 export function libdeviceNameOf(name: string, signature: Type): string | undefined {
-  if (!/^(__)?[a-z][a-z0-9_]*$/.test(name) || signature.isVariadic) return undefined;
+  if (!/^(__(?=isnan|finite|signbit))?[a-z][a-z0-9_]*$/.test(name) || signature.isVariadic) return undefined;
   const isListed = (base: string, float: Type): boolean =>
     BY_SIGNATURE[codeOf(signature, float)]?.split(/\s+/).includes(base) === true;
   if (isListed(name, DOUBLE) || (name.endsWith('f') && isListed(name.slice(0, -1), FLOAT))) {
     return `__nv_${name.replace(/^l(rint|round)/, 'll$1')}`;
   }
-  return OTHER_NAMES[`${name.replace(/^__(?=isnan|finite|signbit)/, '')} ${codeOf(signature, DOUBLE)}`];
+  return OTHER_NAMES[`${name.replace(/^__/, '')} ${codeOf(signature, DOUBLE)}`];
 }

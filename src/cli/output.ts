@@ -104,7 +104,7 @@ export function writeFilesWhole(files: readonly OutputFile[]): void {
         continue;
       }
       // A symbolic link stays a link.
-      const target = older === undefined ? path : realpathSync(path);
+      const target = older === undefined ? path : realpathSync.native(path);
       const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
       const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${unique}.tmp`);
       staged.push({ path, temporary, target });
