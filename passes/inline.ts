@@ -17,7 +17,7 @@ import type { Settings } from '../src/settings.ts';
 import { foldFunction } from './fold.ts';
 import { canCopyArguments } from './inlining/by-value.ts';
 import { type Chooser, Expansion, mayFoldIn } from './inlining/expansion.ts';
-import { canBePrintedInline, wrapperOf } from './inlining/flatten.ts';
+import { canBePrintedInline, isAlreadyRegular, wrapperOf } from './inlining/flatten.ts';
 import { type Plan, planInlining } from './inlining/plan.ts';
 import type { Pass, PassContext } from './pass.ts';
 
@@ -44,7 +44,7 @@ export const inline: Pass = {
     for (const fn of plan.callersFirst) {
       // Its every call has been inlined, so it is about to be removed.
       if (!needed.has(fn.symbol) && plan.sizes.has(fn.symbol)) continue;
-      if (mentions(fn, (global: Global) => plan.sizes.has(global))) inliner.expand(fn);
+      if (inliner.usesInlined(fn)) inliner.expand(fn);
       for (const callee of fn.summary.calls.keys()) needed.add(callee);
     }
   },
@@ -125,11 +125,21 @@ class Inliner {
     if (!this.options.printerInlines || callee.symbol.origin !== 'libdevice' || mayFoldIn(callee, call.operands))
       return undefined;
     if (!this.printable.has(callee)) {
-      const wrapper = wrapperOf(callee, this.module);
-      this.copyCallees(wrapper, this.candidatesFor(wrapper));
-      this.printable.set(callee, canBePrintedInline(wrapper) ? wrapper : undefined);
+      const body = this.regularBody(callee);
+      this.printable.set(callee, canBePrintedInline(body) ? body : undefined);
     }
     return this.printable.get(callee);
+  }
+
+  private regularBody(fn: IrFunction): IrFunction {
+    if (!this.usesInlined(fn) && isAlreadyRegular(fn)) return fn;
+    const wrapper = wrapperOf(fn, this.module);
+    this.copyCallees(wrapper, this.candidatesFor(wrapper));
+    return wrapper;
+  }
+
+  usesInlined(fn: IrFunction): boolean {
+    return mentions(fn, (global: Global) => this.plan.sizes.has(global));
   }
 
   /** Says whether the cap leaves room for one more copy. */

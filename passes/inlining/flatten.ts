@@ -1,10 +1,11 @@
+import { hasAttribute } from '../../src/ir/attributes.ts';
 import { Builder } from '../../src/ir/builder.ts';
 import { Global, IrFunction } from '../../src/ir/globals.ts';
 import type { Attachment } from '../../src/ir/metadata.ts';
 import type { Module } from '../../src/ir/module.ts';
 import { Op } from '../../src/ir/opcodes.ts';
 import { VOID } from '../../src/ir/types.ts';
-import { Block, type Instruction } from '../../src/ir/values.ts';
+import { type Argument, Block, type Instruction, type Value } from '../../src/ir/values.ts';
 
 /** A function outside the module that only calls `callee`; inlining that call gives the body a regular form. */
 export function wrapperOf(callee: IrFunction, module: Module): IrFunction {
@@ -19,13 +20,31 @@ export function wrapperOf(callee: IrFunction, module: Module): IrFunction {
   return wrapper;
 }
 
+function isCopiedUnchanged({ opcode, operands, call, attachments }: Instruction): boolean {
+  if (opcode === Op.alloca || opcode === Op.ret || (call !== undefined && call.tail !== '')) return false;
+  if (attachments.length > 0 && attachments.some(({ name }: Attachment) => name !== 'prof')) return false;
+  return !operands.some(({ kind }: Value) => kind === 'metadata');
+}
+
+/** Whether inlining `fn` into its wrapper would only copy it, given that none of its own calls is inlined. */
+export function isAlreadyRegular({ blocks, parameters }: IrFunction): boolean {
+  const end = blocks[blocks.length - 1].terminator;
+  return (
+    end.attachments.length === 0 &&
+    !parameters.some(({ attributes }: Argument) => hasAttribute(attributes, 'byval')) &&
+    blocks.every((block: Block) =>
+      block.instructions.every((item: Instruction) => item === end || isCopiedUnchanged(item)),
+    )
+  );
+}
+
 const SHARED_ATTACHMENTS = ['llvm.loop', 'prof'];
 
 function isSameInEveryCopy({ attachments }: Instruction): boolean {
   return attachments.length === 0 || attachments.every(({ name }: Attachment) => SHARED_ATTACHMENTS.includes(name));
 }
 
-/** Whether an expanded wrapper has the form that the printer can write in place of a call. */
+/** Whether a regular body has the form that the printer can write in place of a call. */
 export function canBePrintedInline({ blocks }: IrFunction): boolean {
   const { opcode, operands } = blocks[blocks.length - 1].terminator;
   const returnsOwnValue =
