@@ -12,6 +12,7 @@ import { depfileText, type Rule } from './depfile.ts';
 import { diagnosticsOf } from './messages.ts';
 import { writeFilesWhole } from './output.ts';
 import { formatOf, makeProduct, namedFiles, refuseOverwriting } from './product.ts';
+import { tuneForBatch } from './tuning.ts';
 
 const ERASE_LINE = '\r\x1b[K';
 const REDRAW_MS = 80;
@@ -72,6 +73,7 @@ function makeFolder(folder: string): void {
 export async function runBatch(parsed: Arguments, folder: string, channels: Channels): Promise<void> {
   const plan = planOutputs(parsed, folder);
   makeFolder(folder);
+  tuneForBatch(plan.size);
   const progress = new Progress(channels, plan.size);
   const rules = new Map<string, Rule>();
   const report = (diagnostics: readonly Diagnostic[], file: string): void => {

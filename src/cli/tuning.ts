@@ -1,15 +1,24 @@
 import { loadV8 } from '../lazy.ts';
 
-/** Below this a link ends before the optimiser matters, and loading `node:v8` would only slow it. */
+/** Below these the work ends before the optimiser matters, and loading `node:v8` would only slow it. */
 const LARGE_INPUT_BYTES = 256 * 1024;
+const LARGE_BATCH = 50;
 /** The releases on which the flag was measured. One that lacks it would print a complaint. */
 const NEWEST_V8 = 13;
 
 /**
- * A large link is over in about a second, and V8's optimiser spends most of that on inlining while the code waits in
+ * A large job is over in about a second, and V8's optimiser spends most of that on inlining while the code waits in
  * a slower tier. A smaller budget gets it there sooner. Flags belong to the process, so `Program` leaves them alone.
  */
-export function tuneForInput(bytes: number): void {
-  if (bytes < LARGE_INPUT_BYTES || Number.parseInt(process.versions.v8, 10) > NEWEST_V8) return;
+function optimiseSooner(): void {
+  if (Number.parseInt(process.versions.v8, 10) > NEWEST_V8) return;
   loadV8().setFlagsFromString('--max-inlined-bytecode-size-cumulative=60');
+}
+
+export function tuneForInput(bytes: number): void {
+  if (bytes >= LARGE_INPUT_BYTES) optimiseSooner();
+}
+
+export function tuneForBatch(inputCount: number): void {
+  if (inputCount >= LARGE_BATCH) optimiseSooner();
 }
