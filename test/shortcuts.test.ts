@@ -46,6 +46,17 @@ test.for(['builtin', 'cuda'])('the printer inlines every function of %s as the p
   for (const [index, part] of reprint(printed).split('\n\ndefine').entries()) expect(part).toBe(copied[index]);
 });
 
+test.for(['builtin', 'cuda'])('a function of %s is whole where it is both inlined and kept', (libdevice, context) => {
+  if (libdevice === 'cuda') needsCudaLibdevice(context);
+  const caller = (name) => `define float @${name}(float %x) {\n%r = call float @__nv_sinf(float %x)\nret float %r\n}\n`;
+  const text = `${caller('before')}declare float @__nv_sinf(float)\n${caller('after')}`;
+  const options = { libdevice, keep: ['__nv_sinf'] };
+  const printed = link(text, options).ir;
+  expect(printed).toMatch(/define [^\n]*@__nv_sinf/);
+  expect(printed).not.toMatch(/call [^\n]*@__nv_sinf/);
+  expect(reprint(printed)).toBe(reprint(link(text, { ...options, ...WATCHED }).ir));
+});
+
 test.each([
   ['prof', true],
   ['llvm.loop', true],
