@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, wr
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { firstFile, installPlaces } from '../src/libdevice/locate.ts';
+import { firstFile, installPlaces } from '../src/node/locate-libdevice.ts';
 import { everyFunction, GROWING_MODULES, kernels } from './kernels.ts';
 import { type Command, compare, compareMemory, compareTime, median, pipeline, run } from './measure.ts';
 import { chart, type Row, TABLE_HEAD, tableRow } from './report.ts';

@@ -1,5 +1,5 @@
 /** Reports libdevice names that stayed undefined, and external names that PTX cannot spell. Changes nothing. */
-import { diagnostic, showName } from '../src/diagnostics.ts';
+import { diagnostic, showName } from '../src/ir/diagnostics.ts';
 import type { Global } from '../src/ir/globals.ts';
 import type { Module } from '../src/ir/module.ts';
 import { addReferences } from '../src/ir/reachability.ts';

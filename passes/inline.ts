@@ -2,6 +2,8 @@
  * Inlines the functions that `--inline` selects, and folds what their constant arguments and results decide.
  * Recursion, `noinline` and the caps on growth stop it, and the call stays.
  */
+
+import type { Settings } from '../src/core/settings.ts';
 import { attributeValue, hasAttribute, withoutAttributes } from '../src/ir/attributes.ts';
 import type { Global, IrFunction } from '../src/ir/globals.ts';
 import { DataLayout } from '../src/ir/layout.ts';
@@ -13,7 +15,6 @@ import { liveGlobals } from '../src/ir/reachability.ts';
 import { mentions } from '../src/ir/summary.ts';
 import { sameType } from '../src/ir/types.ts';
 import type { Block, Instruction } from '../src/ir/values.ts';
-import type { Settings } from '../src/settings.ts';
 import { foldFunction } from './fold.ts';
 import { canCopyArguments } from './inlining/by-value.ts';
 import { type Chooser, Expansion, mayFoldIn } from './inlining/expansion.ts';

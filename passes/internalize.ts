@@ -1,5 +1,5 @@
 /** Under `--internalize`, makes internal all that the host cannot ask for by name. */
-import { diagnostic, showName } from '../src/diagnostics.ts';
+import { diagnostic, showName } from '../src/ir/diagnostics.ts';
 import type { Global } from '../src/ir/globals.ts';
 import type { Module } from '../src/ir/module.ts';
 import { hostObjectsOf, kernelsOf, usedGlobalsOf } from '../src/ir/nvvm.ts';

@@ -1,10 +1,10 @@
-import type { Diagnostic } from '../src/diagnostics.ts';
+import type { Settings } from '../src/core/settings.ts';
+import type { Diagnostic } from '../src/ir/diagnostics.ts';
 import type { IrFunction } from '../src/ir/globals.ts';
 import type { Module } from '../src/ir/module.ts';
 import type { Place } from '../src/ir/source.ts';
 import type { Instruction } from '../src/ir/values.ts';
 import type { Importer } from '../src/link/importer.ts';
-import type { Settings } from '../src/settings.ts';
 
 export interface PassContext {
   readonly options: Settings;

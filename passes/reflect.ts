@@ -1,7 +1,8 @@
 /** Replaces each reflect call with the value of its key, and leaves the branches on it to `fold`. */
-import { diagnostic, showName } from '../src/diagnostics.ts';
+
 import { rewriteInstructions } from '../src/ir/builder.ts';
 import { expressionOpcode, integerConstant, integerValue, stringValue } from '../src/ir/constants.ts';
+import { diagnostic, showName } from '../src/ir/diagnostics.ts';
 import type { Global, IrFunction } from '../src/ir/globals.ts';
 import type { Module } from '../src/ir/module.ts';
 import { readable } from '../src/ir/names.ts';

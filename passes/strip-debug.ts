@@ -1,5 +1,5 @@
 /** Under `--strip-debug`, removes debug information. Otherwise it removes only what llc or ptxas would refuse. */
-import { diagnostic } from '../src/diagnostics.ts';
+import { diagnostic } from '../src/ir/diagnostics.ts';
 import {
   type Attachment,
   type Attachments,

@@ -14,13 +14,13 @@ import {
   type PluginBuild,
 } from 'esbuild';
 import { Bundle, type Contents, HEADER_LENGTH, MAIN_PART } from '../src/launcher/bundle.ts';
-import { importModule } from '../src/plugin/import-module.ts';
+import { importModule } from '../src/node/import-module.ts';
 
-/** Turns the static imports of src/lazy.ts into calls of `require`, which esbuild evaluates on first use. */
+/** Turns the static imports of each lazy.ts into calls of `require`, which esbuild evaluates on first use. */
 const lazyParts: Plugin = {
   name: 'lazy-parts',
   setup(bundler: PluginBuild): void {
-    bundler.onLoad({ filter: /src[\\/]lazy\.ts$/ }, ({ path }: OnLoadArgs): OnLoadResult => {
+    bundler.onLoad({ filter: /[\\/]src[\\/]\w+[\\/]lazy\.ts$/ }, ({ path }: OnLoadArgs): OnLoadResult => {
       let contents = readFileSync(path, 'utf8');
       for (const [line, name, file] of contents.matchAll(/^import \* as (\w+) from ('.*');$/gm)) {
         contents = contents.replace(line, '').replace(`=> ${name};`, `=> require(${file});`);
@@ -50,7 +50,7 @@ const lazyChildProcess: Plugin = {
 
 /** What few links need, and shares no state with the rest: by name, the path that imports it and its entry point. */
 const LATER_PARTS: Readonly<Record<string, readonly [RegExp, string]>> = {
-  builtin: [/builtin\/index\.ts$/, 'src/libdevice/builtin/index.ts'],
+  builtin: [/builtin\/index\.ts$/, 'src/builtin/index.ts'],
   execa: [/^execa$/, 'execa'],
 };
 

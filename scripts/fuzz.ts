@@ -5,10 +5,11 @@ import { basename, join } from 'node:path';
 import { Command } from 'commander';
 import fc from 'fast-check';
 import { readBitcode } from '../src/bitcode/reader.ts';
-import { LinkError } from '../src/diagnostics.ts';
-import { readModule, refuseFaults } from '../src/input/read-module.ts';
+import { LinkError } from '../src/ir/diagnostics.ts';
 import { verifyModule } from '../src/ir/verifier.ts';
-import { Program } from '../src/program.ts';
+import { readModule, refuseFaults } from '../src/link/read-module.ts';
+import { NODE_HOST } from '../src/node/host.ts';
+import { Program } from '../src/node/program.ts';
 import { parseModule } from '../src/text/parser.ts';
 import {
   bitcodeOptions,
@@ -38,7 +39,7 @@ function links(bytes: Buffer, variant: number): boolean {
     ir = program.link([...options, ...LINK_OPTIONS[variant % LINK_OPTIONS.length]]).ir;
   });
   if (!isLinked) return false;
-  const input = readModule({ name: 'input', bytes }, {});
+  const input = readModule({ name: 'input', bytes }, {}, NODE_HOST);
   if (verifyModule(input).length > 0) return true;
   const output = parseModule({ name: 'output', bytes: Buffer.from(ir) }, { opaquePointers: input.opaquePointers });
   refuseFaults(verifyModule(output));

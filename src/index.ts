@@ -1,4 +1,4 @@
-export { type Diagnostic, LinkError } from './diagnostics.ts';
-export type { CompileOptions, InlineMode, LinkOptions } from './options.ts';
+export type { CompileOptions, InlineMode, LinkOptions } from './core/options.ts';
+export { type Diagnostic, LinkError } from './ir/diagnostics.ts';
+export { type CompileResult, type LinkResult, Program } from './node/program.ts';
 export type * from './plugin/api.ts';
-export { type CompileResult, type LinkResult, Program } from './program.ts';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { canBePrintedInline } from '../passes/inlining/flatten.ts';
-import { listBuiltins } from '../src/libdevice/builtin/index.ts';
+import { listBuiltins } from '../src/builtin/index.ts';
 import { runTool } from './support/command.ts';
 import { allFixtures } from './support/fixtures.ts';
 import { link, parse, refusal, reprint } from './support/ir.ts';

@@ -1,3 +1,4 @@
+import type { Settings } from '../../src/core/settings.ts';
 import { hasAttribute } from '../../src/ir/attributes.ts';
 import type { Global, IrFunction } from '../../src/ir/globals.ts';
 import type { Module } from '../../src/ir/module.ts';
@@ -6,7 +7,6 @@ import { Op } from '../../src/ir/opcodes.ts';
 import { addReferences, rootsOf } from '../../src/ir/reachability.ts';
 import { collectGlobals } from '../../src/ir/summary.ts';
 import type { Argument, Block, Instruction } from '../../src/ir/values.ts';
-import type { Settings } from '../../src/settings.ts';
 
 /** In instructions, with its own calls inlined: the size up to which `auto` inlines a function of the user's. */
 const SMALL = 40;

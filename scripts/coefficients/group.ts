@@ -12,7 +12,7 @@ export interface Entry {
 
 /** The default export of a script in groups/. */
 export interface Group {
-  /** The generated file, from src/libdevice/builtin. */
+  /** The generated file, from src/builtin. */
   readonly output: string;
   entries(): readonly Entry[] | Promise<readonly Entry[]>;
 }

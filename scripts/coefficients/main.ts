@@ -7,7 +7,7 @@ import { execaSync } from 'execa';
 import { type Group, moduleText } from './group.ts';
 
 const GROUPS = new URL('groups/', import.meta.url);
-const LIBRARY = new URL('../../src/libdevice/builtin/', import.meta.url);
+const LIBRARY = new URL('../../src/builtin/', import.meta.url);
 
 async function regenerate(name: string): Promise<void> {
   const { default: group }: { default: Group } = await import(new URL(`${name}.ts`, GROUPS).href);

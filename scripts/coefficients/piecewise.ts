@@ -1,11 +1,6 @@
-/** Fits the tables that src/libdevice/builtin/error-gamma/piecewise.ts evaluates. */
+/** Fits the tables that src/builtin/error-gamma/piecewise.ts evaluates. */
 
-import {
-  PIECE_DEGREE,
-  PIECES_END,
-  PIECES_PER_BINADE,
-  PIECES_START,
-} from '../../src/libdevice/builtin/error-gamma/ranges.ts';
+import { PIECE_DEGREE, PIECES_END, PIECES_PER_BINADE, PIECES_START } from '../../src/builtin/error-gamma/ranges.ts';
 import { fittedEntry } from './both-precisions.ts';
 import type { Entry } from './group.ts';
 import { type Big, big, type Fit, fitPolynomial, nearest, type Precision } from './lawson.ts';

@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execaSync } from 'execa';
-import { findPtxas } from '../../src/toolchain/ptxas.ts';
+import { findPtxas } from '../../src/node/toolchain/ptxas.ts';
 
 const TYPED = readFileSync('examples/make/wave.ll', 'utf8');
 const KERNELS = { typed: TYPED, opaque: TYPED.replaceAll('float*', 'ptr') };

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { emitBuiltin } from '../../src/libdevice/builtin/index.ts';
+import { emitBuiltin } from '../../src/builtin/index.ts';
 
 /** Of a function's IR and that of the helpers and tables that it reaches. A sweep holds for as long as this does. */
 export function digestOf(name: string): string {

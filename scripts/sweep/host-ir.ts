@@ -1,6 +1,6 @@
 /** Turns the built-in library into IR for the host, in which each PTX instruction is a call into machine.h. */
 
-import { dumpBuiltins } from '../../src/libdevice/builtin/index.ts';
+import { dumpBuiltins } from '../../src/builtin/index.ts';
 
 const REFLECT_VALUES: Readonly<Record<string, number>> = { FTZ: 0, PREC_DIV: 1, PREC_SQRT: 1, ARCH: 800 };
 

@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execaSync } from 'execa';
-import { type BuiltinInfo, emitBuiltin, listBuiltins } from '../../src/libdevice/builtin/index.ts';
+import { type BuiltinInfo, emitBuiltin, listBuiltins } from '../../src/builtin/index.ts';
 import { digestOf } from './digest.ts';
 import { hostLibrary } from './host-ir.ts';
 

@@ -1,5 +1,5 @@
 /** The container of LLVM bitcode: nested blocks of records, each a code and a list of 64-bit numbers. */
-import { fail, wholeFile } from '../diagnostics.ts';
+import { fail, wholeFile } from '../ir/diagnostics.ts';
 import { CurrentRecord } from './record.ts';
 
 /** What `next` gives other than a record's code. */

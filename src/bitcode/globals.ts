@@ -1,6 +1,7 @@
 /** The records of variables, functions, aliases and comdats. Later releases only ever append fields. */
-import { showName } from '../diagnostics.ts';
+
 import { castPointerConstant } from '../ir/constants.ts';
+import { showName } from '../ir/diagnostics.ts';
 import { Alias, type FunctionOperand, Global, IrFunction, type Linkage, Variable } from '../ir/globals.ts';
 import { quote } from '../ir/names.ts';
 import { functionType, type Type } from '../ir/types.ts';

@@ -1,5 +1,5 @@
 /** Reads LLVM bitcode into the IR. Function bodies are decoded when they are first asked for. */
-import { fail, wholeFile } from '../diagnostics.ts';
+import { fail, wholeFile } from '../ir/diagnostics.ts';
 import type { Module } from '../ir/module.ts';
 import { quote } from '../ir/names.ts';
 import { parseModule } from '../text/parser.ts';

@@ -1,4 +1,4 @@
-import { fail, wholeFile } from '../diagnostics.ts';
+import { fail, wholeFile } from '../ir/diagnostics.ts';
 import { UnsupportedBitcode } from './unsupported.ts';
 
 const WIDEST_NUMBER = 2 ** 24;

@@ -1,4 +1,4 @@
-import { diagnostic, LinkError, wholeFile } from '../diagnostics.ts';
+import { diagnostic, LinkError, wholeFile } from '../ir/diagnostics.ts';
 
 /** The bitcode may well be sound, but it holds something that the native reader does not know. */
 export class UnsupportedBitcode extends LinkError {

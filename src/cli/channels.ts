@@ -1,5 +1,6 @@
-import type { Diagnostic } from '../diagnostics.ts';
-import { type Input, readStandardInput } from '../input/files.ts';
+import type { Diagnostic } from '../ir/diagnostics.ts';
+import type { Input } from '../link/input.ts';
+import { readStandardInput } from '../node/files.ts';
 import { formatDiagnostic } from './messages.ts';
 import { finishStandardOutput, isTerminal, writeStandardError } from './output.ts';
 

@@ -1,5 +1,5 @@
 /** The list of files read, in Make's syntax. */
-import { UsageError } from '../diagnostics.ts';
+import { UsageError } from '../ir/diagnostics.ts';
 
 /** What one output was made from. */
 export interface Rule {

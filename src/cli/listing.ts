@@ -1,12 +1,12 @@
-import { loadBuiltin } from '../lazy.ts';
-import { chooseLibdevice } from '../libdevice/choice.ts';
+import { loadBuiltin } from '../link/lazy.ts';
 import { moduleLibrary } from '../link/library.ts';
-import { libraryAt } from '../link/library-cache.ts';
+import { chooseLibdevice } from '../node/choose-libdevice.ts';
+import { NODE_HOST } from '../node/host.ts';
 
 function rowsOf(option: string | undefined): string[][] {
   const choice = chooseLibdevice(option);
   if ('path' in choice) {
-    const module = libraryAt(choice.path).module({ literalStructs: true }, '');
+    const module = NODE_HOST.libraryAt(choice.path).module({ literalStructs: true }, '');
     const names = moduleLibrary(module).names().sort();
     return names.map((name: string) => [name, module.global(name)?.entity?.valueType.text ?? '']);
   }

@@ -1,4 +1,4 @@
-import { type Diagnostic, diagnostic, excerptOf, LinkError, locationText } from '../diagnostics.ts';
+import { type Diagnostic, diagnostic, excerptOf, LinkError, locationText } from '../ir/diagnostics.ts';
 
 const BOLD = '1';
 const COLOURS: Readonly<Record<Diagnostic['severity'] | 'caret', string>> = {

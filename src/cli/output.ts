@@ -11,8 +11,8 @@ import {
   writeSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { fail, wholeFile } from '../diagnostics.ts';
-import { errorCode, reasonFor, waitForDescriptor } from '../input/files.ts';
+import { fail, wholeFile } from '../ir/diagnostics.ts';
+import { errorCode, reasonFor, waitForDescriptor } from '../node/files.ts';
 
 const STANDARD_OUTPUT = 1;
 const STANDARD_ERROR = 2;

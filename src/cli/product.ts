@@ -1,11 +1,12 @@
 /** Makes one output from its inputs: what a single run and each item of `--out-dir` have in common. */
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { type Diagnostic, UsageError } from '../diagnostics.ts';
-import { type Input, readFileInput } from '../input/files.ts';
-import { loadPlugins, loadToolchain } from '../lazy.ts';
-import { runLinkJob } from '../link-job.ts';
-import type { Arguments } from './arguments.ts';
+import { runLinkJob } from '../core/link-job.ts';
+import { type Diagnostic, UsageError } from '../ir/diagnostics.ts';
+import type { Arguments } from '../node/arguments.ts';
+import { readFileInput } from '../node/files.ts';
+import { NODE_HOST } from '../node/host.ts';
+import { loadPlugins, loadToolchain } from '../node/lazy.ts';
 import type { Channels } from './channels.ts';
 import { tuneForInput } from './tuning.ts';
 
@@ -33,9 +34,9 @@ export async function makeProduct(inputs: readonly string[], parsed: Arguments, 
   const emit = formatOf(parsed);
   const options = { ...parsed.options, emit: emit === 'll' ? undefined : emit };
   const modules = inputs.map((path: string) => (path === '-' ? channels.readInput() : readFileInput(path)));
-  tuneForInput(modules.reduce((total: number, { bytes }: Input) => total + bytes.length, 0));
+  tuneForInput(modules.reduce((total: number, { bytes }) => total + bytes.length, 0));
   const plugins = options.plugin === undefined ? [] : await loadPlugins().importPlugins(options.plugin);
-  const linked = runLinkJob({ modules, libraries: [], options, plugins });
+  const linked = runLinkJob({ modules, libraries: [], options, plugins }, NODE_HOST);
   const others = [...linked.filesRead, ...namedFiles(parsed)];
   if (emit === 'll') return { chunks: linked.chunks, diagnostics: linked.diagnostics, others };
   const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, options);

@@ -1,4 +1,4 @@
-import { loadToolchain } from '../lazy.ts';
+import { loadToolchain } from '../node/lazy.ts';
 import type { Channels } from './channels.ts';
 import { runOnce } from './run.ts';
 

@@ -1,9 +1,10 @@
-import { UsageError } from '../diagnostics.ts';
-import { loadBatch, loadBuiltin, loadWorker } from '../lazy.ts';
-import { VERSION } from '../version.ts';
-import { type Arguments, helpText, parseArguments } from './arguments.ts';
+import { UsageError } from '../ir/diagnostics.ts';
+import { loadBuiltin } from '../link/lazy.ts';
+import { type Arguments, helpText, parseArguments } from '../node/arguments.ts';
+import { VERSION } from '../support/version.ts';
 import { type Channels, STANDARD_CHANNELS, show } from './channels.ts';
 import { depfileText } from './depfile.ts';
+import { loadBatch, loadWorker } from './lazy.ts';
 import { listFunctions } from './listing.ts';
 import { diagnosticsOf } from './messages.ts';
 import { isTerminal, type OutputFile, writeFilesWhole } from './output.ts';

@@ -1,4 +1,4 @@
-import { loadV8 } from '../lazy.ts';
+import { loadV8 } from './lazy.ts';
 
 /** Below these the work ends before the optimiser matters, and loading `node:v8` would only slow it. */
 const LARGE_INPUT_BYTES = 256 * 1024;

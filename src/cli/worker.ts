@@ -1,6 +1,6 @@
 /** Bazel's persistent worker, with the JSON protocol: each request is one run of the command. */
-import { fail, UsageError } from '../diagnostics.ts';
-import { readSome } from '../input/files.ts';
+import { fail, UsageError } from '../ir/diagnostics.ts';
+import { readSome } from '../node/files.ts';
 import type { Channels } from './channels.ts';
 import { writeStandardOutput } from './output.ts';
 

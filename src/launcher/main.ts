@@ -1,5 +1,5 @@
 /** Becomes dist/nvvm-link.cjs, the file that users run. */
-import { importModule } from '../plugin/import-module.ts';
+import { importModule } from '../node/import-module.ts';
 import { Bundle } from './bundle.ts';
 
 async function launch(): Promise<void> {

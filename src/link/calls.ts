@@ -1,6 +1,6 @@
-import { type Diagnostic, diagnostic, LinkError, showName } from '../diagnostics.ts';
 import { type Builder, rewriteInstructions } from '../ir/builder.ts';
 import { stripConstantCasts, undefinedValue } from '../ir/constants.ts';
+import { type Diagnostic, diagnostic, LinkError, showName } from '../ir/diagnostics.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
 import { Op } from '../ir/opcodes.ts';

@@ -1,5 +1,5 @@
-import { diagnostic, LinkError, showName } from '../diagnostics.ts';
 import { castPointerConstant } from '../ir/constants.ts';
+import { diagnostic, LinkError, showName } from '../ir/diagnostics.ts';
 import { Global } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
 import { replaceGlobals } from '../ir/rewrite.ts';

@@ -1,18 +1,18 @@
-import type { Diagnostic } from '../diagnostics.ts';
 import { type Attribute, filterAttributes, NO_ATTRIBUTES } from '../ir/attributes.ts';
 import { castPointerConstant } from '../ir/constants.ts';
+import type { Diagnostic } from '../ir/diagnostics.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import { type Attachment, type MetadataNode, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';
 import { ANNOTATIONS, MODULE_FLAGS, moduleFlag, subjectOf } from '../ir/nvvm.ts';
 import type { Type } from '../ir/types.ts';
 import type { Value } from '../ir/values.ts';
+import { nearNames } from '../support/near-names.ts';
 import { adaptCalls, isAdaptable } from './calls.ts';
 import { unifyDebugFormat } from './debug-format.ts';
 import { checkSameSort, Vacancies } from './definitions.ts';
 import type { LibraryHandle, LibrarySymbol } from './library.ts';
 import { appendNamedMetadata } from './named-metadata.ts';
-import { nearNames } from './near-names.ts';
 import { SymbolCopier } from './symbol-copier.ts';
 
 /** Runs passes on a function of libdevice, in place, and gives what they reported. */
@@ -36,29 +36,29 @@ export class Importer {
   readonly imported: Global[] = [];
   /** The input's definitions that `--internalize` has made internal. A library still sees them. */
   readonly hidden = new Set<Global>();
-  private readonly host: Module;
+  private readonly destination: Module;
   private readonly handles: readonly LibraryHandle[];
   private readonly specialize: Specializer | undefined;
   private readonly report: (diagnostic: Diagnostic) => void;
   private readonly vacancies: Vacancies;
   private readonly copiers = new Map<Module, SymbolCopier>();
-  /** What stands in the host for each global of a library. */
+  /** What stands in the destination for each global of a library. */
   private readonly standIns = new Map<Global, Global>();
   private readonly waiting: { original: Global; target: Global; provider: Provider }[] = [];
   private readonly resolved = new Set<Global>();
   private mayUseLibdevice = false;
 
   constructor(
-    host: Module,
+    destination: Module,
     handles: readonly LibraryHandle[],
     specialize: Specializer | undefined,
     report: (diagnostic: Diagnostic) => void,
   ) {
-    this.host = host;
+    this.destination = destination;
     this.handles = handles;
     this.specialize = specialize;
     this.report = report;
-    this.vacancies = new Vacancies(host);
+    this.vacancies = new Vacancies(destination);
   }
 
   get hasUserLibraries(): boolean {
@@ -67,12 +67,12 @@ export class Importer {
 
   /** Whether a call to this name would be resolved, here or by a library. */
   provides(name: string): boolean {
-    return this.host.global(name)?.isDeclaration === false || this.find(name, true) !== undefined;
+    return this.destination.global(name)?.isDeclaration === false || this.find(name, true) !== undefined;
   }
 
   /** The libraries' functions whose names are close to this one, nearest first. */
   namesNear(name: string): string[] {
-    const names = this.handles.flatMap((handle: LibraryHandle) => handle.open(this.host)?.names() ?? []);
+    const names = this.handles.flatMap((handle: LibraryHandle) => handle.open(this.destination)?.names() ?? []);
     const known = new Set(names);
     // CUDA's `fdividef` has only a fast form in libdevice, and most functions have none.
     const twin = name.includes('_fast_') ? name.replace('_fast_', '_') : name.replace('__nv_', '__nv_fast_');
@@ -90,24 +90,26 @@ export class Importer {
     }
     this.waiting.length = 0;
     this.vacancies.finish();
-    adaptCalls(this.host, this.resolved, (callee: IrFunction, called: Type) => this.likelyCallee(callee.name, called));
+    adaptCalls(this.destination, this.resolved, (callee: IrFunction, called: Type) =>
+      this.likelyCallee(callee.name, called),
+    );
     this.resolved.clear();
     if (!this.hasUserLibraries) return;
     for (const [module, copier] of this.copiers) this.adoptMetadata(module, copier);
-    unifyDebugFormat(this.host);
+    unifyDebugFormat(this.destination);
   }
 
   private find(name: string, mayUseLibdevice: boolean): (LibrarySymbol & Provider) | undefined {
     if (name.startsWith('llvm.') || name.startsWith(REFLECT_PREFIX)) return undefined;
     for (const handle of this.handles) {
       if (handle.origin === 'libdevice' && !(mayUseLibdevice && name.startsWith(LIBDEVICE_PREFIX))) continue;
-      const symbol = handle.open(this.host)?.find(name);
+      const symbol = handle.open(this.destination)?.find(name);
       if (symbol !== undefined) return { ...symbol, origin: handle.origin };
     }
     return undefined;
   }
 
-  /** Schedules the import of `name`, in place of the host's declaration if it has one. */
+  /** Schedules the import of `name`, in place of the destination's declaration if it has one. */
   private resolve(name: string, declaration: Global | undefined): Global | undefined {
     const found = this.find(name, this.mayUseLibdevice);
     if (found === undefined) return undefined;
@@ -131,9 +133,9 @@ export class Importer {
     const known = this.standIns.get(original);
     if (known !== undefined) return known;
     if (original.isLocal) return this.schedule(original, this.vacancies.add(original), provider);
-    const mangled = this.host.opaquePointers ? withOpaqueMangling(original.name) : original.name;
+    const mangled = this.destination.opaquePointers ? withOpaqueMangling(original.name) : original.name;
     const name = this.vacancies.nameFor(original, mangled);
-    const holder = this.host.global(name);
+    const holder = this.destination.global(name);
     const isHidden = holder !== undefined && this.hidden.has(holder);
     const own = holder?.isLocal && holder.origin === 'input' && !isHidden ? undefined : holder;
     if (own?.entity !== undefined && !isReplaceable(own) && (isHidden || !own.isLocal)) {
@@ -152,7 +154,7 @@ export class Importer {
     let copier = this.copiers.get(module);
     if (copier === undefined) {
       copier = new SymbolCopier(
-        this.host,
+        this.destination,
         (global: Global): Value => castPointerConstant(this.standInFor(global, provider), global.type),
       );
       this.copiers.set(module, copier);
@@ -183,7 +185,7 @@ export class Importer {
   private adoptMetadata(module: Module, copier: SymbolCopier): void {
     const adopt = (name: string, nodes: readonly MetadataNode[]): void => {
       const copies = nodes.map((node: MetadataNode) => copier.nodes.node(node));
-      if (copies.length > 0) appendNamedMetadata(this.host, name, copies);
+      if (copies.length > 0) appendNamedMetadata(this.destination, name, copies);
     };
     const isImported = (annotation: MetadataNode): boolean => {
       const subject = subjectOf(annotation);
@@ -197,7 +199,7 @@ export class Importer {
     adopt('llvm.dbg.cu', units);
     for (const key of ['Debug Info Version', 'Dwarf Version']) {
       const flag = moduleFlag(module, key);
-      if (flag !== undefined && moduleFlag(this.host, key) === undefined) adopt(MODULE_FLAGS, [flag]);
+      if (flag !== undefined && moduleFlag(this.destination, key) === undefined) adopt(MODULE_FLAGS, [flag]);
     }
   }
 

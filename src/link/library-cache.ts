@@ -1,21 +1,23 @@
 /** Libraries are read once a process. What is kept is bounded, and changes no result. */
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { type Input, readFileInput } from '../input/files.ts';
-import { type InputOptions, readModule } from '../input/read-module.ts';
+
 import type { Module } from '../ir/module.ts';
-import { RecentValues } from '../recent-values.ts';
+import { RecentValues } from '../support/recent-values.ts';
+import type { Host } from './host.ts';
+import type { Input } from './input.ts';
 import { isLibdevice } from './library.ts';
+import { type InputOptions, readModule } from './read-module.ts';
 
 /** One library's bytes, and the modules that have been read from them. */
 export class LibraryFile {
   readonly input: Input;
+  private readonly host: Host;
   private readonly modules = new RecentValues<Module>();
   private recognized: boolean | undefined = undefined;
   /** It has opaque pointers of its own, so asking for them needs no second reading. */
   private isOpaque = false;
 
-  constructor(input: Input) {
+  constructor(input: Input, host: Host) {
+    this.host = host;
     this.input = input;
   }
 
@@ -32,34 +34,17 @@ export class LibraryFile {
       [...(options.typeNames ?? [])],
       variant,
     ]);
-    const module = this.modules.get(key, () => readModule(this.input, options));
+    const module = this.modules.get(key, () => readModule(this.input, options, this.host));
     this.isOpaque ||= module.opaquePointers && !options.opaquePointers;
     return module;
   }
 }
 
-const byPath = new RecentValues<{ stamp: string; file: LibraryFile }>();
 const byContent = new RecentValues<LibraryFile>();
 
-function stampOf(path: string): string {
-  try {
-    const { dev, ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return `${dev} ${ino} ${size} ${mtimeMs} ${ctimeMs}`;
-  } catch {
-    return '';
-  }
-}
-
-/** Reads the file again if it has changed. */
-export function libraryAt(path: string): LibraryFile {
-  const stamp = stampOf(path);
-  const read = (): { stamp: string; file: LibraryFile } => ({ stamp, file: new LibraryFile(readFileInput(path)) });
-  return byPath.get(`${resolve(path)}\0${path}`, read, (known) => known.stamp === stamp).file;
-}
-
-export function libraryOf(input: Input): LibraryFile {
+export function libraryOf(input: Input, host: Host): LibraryFile {
   const isSame = (known: LibraryFile): boolean => known.input.bytes.equals(input.bytes);
-  return byContent.get(`${input.bytes.length} ${input.name}`, () => new LibraryFile(input), isSame);
+  return byContent.get(`${input.bytes.length} ${input.name}`, () => new LibraryFile(input, host), isSame);
 }
 
 /** Spares reading libdevice again where it comes as an input, link after link. */

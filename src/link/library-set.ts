@@ -1,10 +1,10 @@
-import { gpuMachineOf } from '../input/target.ts';
 import type { Module } from '../ir/module.ts';
-import { builtinLibrary } from '../libdevice/builtin-library.ts';
-import { chooseLibdevice } from '../libdevice/choice.ts';
+import { builtinLibrary } from './builtin-library.ts';
+import type { Host } from './host.ts';
 import { type Library, type LibraryHandle, moduleLibrary } from './library.ts';
-import { type LibraryFile, libraryAt } from './library-cache.ts';
+import type { LibraryFile } from './library-cache.ts';
 import { adoptStructs, clashingStructs } from './struct-names.ts';
+import { gpuMachineOf } from './target.ts';
 
 /** Thrown when a library turns out to have opaque pointers and the module has not; the link starts over. */
 export class OpaqueLibraryFound extends Error {}
@@ -21,49 +21,53 @@ export class LibrarySet {
   libdeviceName: string | undefined = undefined;
   /** libdevice's file, if it was found on disk and read. */
   libdevicePath: string | undefined = undefined;
+  private readonly host: Host;
   private readonly variant: string;
 
   /** Among `files`, the first that is libdevice stands in for `option`. `variant` says how it will be specialised. */
-  constructor(files: readonly LibraryFile[], option: string | undefined, variant: string) {
+  constructor(files: readonly LibraryFile[], option: string | undefined, variant: string, host: Host) {
+    this.host = host;
     this.variant = variant;
     this.handles = files.map((file: LibraryFile) =>
-      handle('library', (host: Module) => (file.isLibdevice ? undefined : moduleLibrary(this.read(file, host, false)))),
+      handle('library', (destination: Module) =>
+        file.isLibdevice ? undefined : moduleLibrary(this.read(file, destination, false)),
+      ),
     );
     this.handles.push(
-      handle('libdevice', (host: Module) => {
+      handle('libdevice', (destination: Module) => {
         const given = files.find((file: LibraryFile) => file.isLibdevice);
-        return given === undefined ? this.openChosen(option, host) : this.openFile(given, 'file', host);
+        return given === undefined ? this.openChosen(option, destination) : this.openFile(given, 'file', destination);
       }),
     );
   }
 
-  private openChosen(option: string | undefined, host: Module): Library | undefined {
-    const choice = chooseLibdevice(option);
+  private openChosen(option: string | undefined, destination: Module): Library | undefined {
+    const choice = this.host.chooseLibdevice(option);
     if ('path' in choice) {
       this.libdevicePath = choice.path;
-      return this.openFile(libraryAt(choice.path), choice.kind, host);
+      return this.openFile(this.host.libraryAt(choice.path), choice.kind, destination);
     }
     this.libdeviceKind = choice.kind;
-    return choice.kind === 'none' ? undefined : builtinLibrary(host.opaquePointers, this.variant);
+    return choice.kind === 'none' ? undefined : builtinLibrary(destination.opaquePointers, this.variant);
   }
 
-  private openFile(file: LibraryFile, kind: 'cuda' | 'file', host: Module): Library {
-    const module = this.read(file, host, true);
+  private openFile(file: LibraryFile, kind: 'cuda' | 'file', destination: Module): Library {
+    const module = this.read(file, destination, true);
     this.libdeviceKind = module.triple === NVIDIA_TRIPLE ? 'cuda' : kind;
     this.libdeviceName = file.input.name;
     return moduleLibrary(module);
   }
 
-  private read(file: LibraryFile, host: Module, isLibdevice: boolean): Module {
-    const options = { opaquePointers: host.opaquePointers, literalStructs: isLibdevice || undefined };
+  private read(file: LibraryFile, destination: Module, isLibdevice: boolean): Module {
+    const options = { opaquePointers: destination.opaquePointers, literalStructs: isLibdevice || undefined };
     const variant = isLibdevice ? this.variant : '';
     let module = file.module(options, variant);
     // Either width will do: older releases of libdevice say `nvptx` and serve both.
     gpuMachineOf(module, file.input.name);
-    if (module.opaquePointers && !host.opaquePointers) throw new OpaqueLibraryFound();
-    const typeNames = clashingStructs(host, module);
+    if (module.opaquePointers && !destination.opaquePointers) throw new OpaqueLibraryFound();
+    const typeNames = clashingStructs(destination, module);
     if (typeNames.size > 0) module = file.module({ ...options, typeNames }, variant);
-    adoptStructs(host, module);
+    adoptStructs(destination, module);
     return module;
   }
 }
@@ -72,8 +76,8 @@ function handle(origin: LibraryHandle['origin'], open: LibraryHandle['open']): L
   let opened: { library: Library | undefined } | undefined;
   return {
     origin,
-    open(host: Module): Library | undefined {
-      opened ??= { library: open(host) };
+    open(destination: Module): Library | undefined {
+      opened ??= { library: open(destination) };
       return opened.library;
     },
   };

@@ -18,7 +18,7 @@ export interface Library {
 export interface LibraryHandle {
   readonly origin: 'library' | 'libdevice';
   /** Nothing if there is no such library, as under `--libdevice=none`. */
-  open(host: Module): Library | undefined;
+  open(destination: Module): Library | undefined;
 }
 
 function isExported(global: Global): boolean {

@@ -1,6 +1,7 @@
 /** Merges whole modules by LLVM's rules. Both must have one pointer style and no clashing struct names. */
-import { type Diagnostic, diagnostic, showName } from '../diagnostics.ts';
+
 import { aggregateConstant, castPointerConstant, literal, sameValue } from '../ir/constants.ts';
+import { type Diagnostic, diagnostic, showName } from '../ir/diagnostics.ts';
 import { type Comdat, Global, Variable } from '../ir/globals.ts';
 import { DataLayout } from '../ir/layout.ts';
 import type { MetadataNode } from '../ir/metadata.ts';
@@ -20,24 +21,24 @@ export interface MergeOutcome {
   readonly sharedNames: string[];
 }
 
-export function mergeModule(host: Module, incoming: Module, place: Place): MergeOutcome {
-  const vacancies = new Vacancies(host);
-  const layout = new DataLayout(host);
+export function mergeModule(destination: Module, incoming: Module, place: Place): MergeOutcome {
+  const vacancies = new Vacancies(destination);
+  const layout = new DataLayout(destination);
   const standIns = new Map<Global, Value>();
-  const copier = new SymbolCopier(host, (global: Global) => standIns.get(global) ?? global);
-  const comdatWins = chooseComdats(host, incoming, layout);
+  const copier = new SymbolCopier(destination, (global: Global) => standIns.get(global) ?? global);
+  const comdatWins = chooseComdats(destination, incoming, layout);
   const copies: [Global, Global][] = [];
   const appended: [Global, Global][] = [];
   const outcome: MergeOutcome = { warnings: [], sharedNames: [] };
 
-  if (host.dataLayout && incoming.dataLayout && differInPointerSize(layout, new DataLayout(incoming))) {
+  if (destination.dataLayout && incoming.dataLayout && differInPointerSize(layout, new DataLayout(incoming))) {
     const message = "this module's data layout gives pointers another size than an earlier input's, which is kept";
     outcome.warnings.push(diagnostic('warning', message, place));
   }
-  adoptStructs(host, incoming);
+  adoptStructs(destination, incoming);
   for (const original of incoming.globals) {
     const name = vacancies.nameFor(original);
-    const holder = host.global(name);
+    const holder = destination.global(name);
     let target: Global;
     if (holder === undefined || holder.isLocal || original.isLocal || holder.entity === undefined) {
       target = vacancies.add(original, name);
@@ -61,16 +62,17 @@ export function mergeModule(host: Module, incoming: Module, place: Place): Merge
     // What only a losing comdat has must not join the winner, and goes when nothing uses it.
     if (comdatWins.get(original.comdat) === false) target.comdat = undefined;
   }
-  for (const [original, holder] of appended) append(host, holder, original, copier, vacancies);
+  for (const [original, holder] of appended) append(destination, holder, original, copier, vacancies);
 
   for (const [name, nodes] of incoming.namedMetadata) {
     const copied = nodes.map((node: MetadataNode) => copier.nodes.node(node));
-    if (name !== MODULE_FLAGS) appendNamedMetadata(host, name, copied);
-    else outcome.warnings.push(...copied.flatMap((flag: MetadataNode) => mergeModuleFlag(host, flag, place) ?? []));
+    if (name !== MODULE_FLAGS) appendNamedMetadata(destination, name, copied);
+    else
+      outcome.warnings.push(...copied.flatMap((flag: MetadataNode) => mergeModuleFlag(destination, flag, place) ?? []));
   }
-  host.assembly = host.assembly.concat(incoming.assembly);
-  host.triple ??= incoming.triple;
-  host.dataLayout ??= incoming.dataLayout;
+  destination.assembly = destination.assembly.concat(incoming.assembly);
+  destination.triple ??= incoming.triple;
+  destination.dataLayout ??= incoming.dataLayout;
   vacancies.finish();
   return outcome;
 }
@@ -86,12 +88,12 @@ function sizeOf(global: Global | undefined, layout: DataLayout): number {
 }
 
 /** For each comdat that both modules have, whether the incoming members win. */
-function chooseComdats(host: Module, incoming: Module, layout: DataLayout): Map<Comdat | undefined, boolean> {
+function chooseComdats(destination: Module, incoming: Module, layout: DataLayout): Map<Comdat | undefined, boolean> {
   const wins = new Map<Comdat | undefined, boolean>();
   for (const comdat of incoming.comdats.values()) {
-    const selections = [comdat.selection, host.comdats.get(comdat.name)?.selection];
+    const selections = [comdat.selection, destination.comdats.get(comdat.name)?.selection];
     if (selections[1] === undefined || selections.includes('nodeduplicate')) continue;
-    const [theirs, ours] = [incoming.global(comdat.name), host.global(comdat.name)];
+    const [theirs, ours] = [incoming.global(comdat.name), destination.global(comdat.name)];
     const growth = sizeOf(theirs, layout) - sizeOf(ours, layout);
     const differ = selections.includes('exactmatch')
       ? !sameInitializer(theirs, ours)
@@ -145,7 +147,13 @@ function combineQualifiers(winner: Global, loser: Global): void {
   }
 }
 
-function append(host: Module, holder: Global, original: Global, copier: SymbolCopier, vacancies: Vacancies): void {
+function append(
+  destination: Module,
+  holder: Global,
+  original: Global,
+  copier: SymbolCopier,
+  vacancies: Vacancies,
+): void {
   const [first, second] = [initializerOf(holder), initializerOf(original)];
   const fits = first?.type.kind === 'array' && second?.type.kind === 'array' && holder.linkage === original.linkage;
   const element = fits ? elementOf(first.type) : undefined;
@@ -168,7 +176,7 @@ function append(host: Module, holder: Global, original: Global, copier: SymbolCo
   const added = elementsOf(copier.value(second)).map((item: Value) => castPointerConstant(item, element));
   const type = arrayType(element, first.type.length + added.length);
   const joined = Object.assign(new Global('', holder.type), holder, {
-    type: host.pointerTo(type, holder.type.addressSpace),
+    type: destination.pointerTo(type, holder.type.addressSpace),
   });
   joined.entity = new Variable(type, aggregateConstant(type, [...elementsOf(first), ...added]));
   Object.assign(vacancies.takeOver(holder, joined), joined);

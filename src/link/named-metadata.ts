@@ -1,5 +1,5 @@
-import { type Diagnostic, diagnostic, fail, showName } from '../diagnostics.ts';
 import { integerValue } from '../ir/constants.ts';
+import { type Diagnostic, diagnostic, fail, showName } from '../ir/diagnostics.ts';
 import type { Global } from '../ir/globals.ts';
 import { asNode, asValue, type Metadata, MetadataNode, stringOf } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';

@@ -13,12 +13,12 @@ function namedStructsIn(type: Type): Set<string> {
   return names;
 }
 
-/** New names for the structs of `incoming` that mean something else in `host`. */
-export function clashingStructs(host: Module, incoming: Module): Map<string, string> {
+/** New names for the structs of `incoming` that mean something else in `destination`. */
+export function clashingStructs(destination: Module, incoming: Module): Map<string, string> {
   const clashing = new Set<string>();
   const containers = new Map<string, string[]>();
   for (const [name, type] of incoming.types) {
-    const other = host.types.get(name);
+    const other = destination.types.get(name);
     if (other === undefined || other.isOpaque || type.isOpaque) continue;
     if (structBodyText(type.members, type.isPacked) !== structBodyText(other.members, other.isPacked))
       clashing.add(name);
@@ -32,18 +32,19 @@ export function clashingStructs(host: Module, incoming: Module): Map<string, str
   const renames = new Map<string, string>();
   for (const name of clashing) {
     let fresh = name;
-    for (let n = 1; host.types.has(fresh) || incoming.types.has(fresh); n++) fresh = spell(`${unspell(name)}.${n}`);
+    for (let n = 1; destination.types.has(fresh) || incoming.types.has(fresh); n++)
+      fresh = spell(`${unspell(name)}.${n}`);
     renames.set(name, fresh);
   }
   return renames;
 }
 
 /** Adds structs whose names do not clash. */
-export function adoptStructs(host: Module, incoming: Module): void {
+export function adoptStructs(destination: Module, incoming: Module): void {
   for (const [name, type] of incoming.types) {
-    const other = host.types.get(name);
+    const other = destination.types.get(name);
     // An opaque struct may get a body later, and a library's must not: it outlives this link.
-    if (other === undefined) host.types.set(name, type.isOpaque ? namedStructType(name) : type);
+    if (other === undefined) destination.types.set(name, type.isOpaque ? namedStructType(name) : type);
     else if (other.isOpaque && !type.isOpaque) setStructBody(other, type.members, type.isPacked);
   }
 }

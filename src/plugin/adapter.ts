@@ -1,10 +1,10 @@
 /** Makes a pass of a plugin: it checks the plugin's shape, shows it the IR through a workspace, and names it if it fails. */
 import { type Pass, type PassContext, placeOf } from '../../passes/pass.ts';
-import { type Diagnostic, diagnostic, fail, LinkError, wholeFile } from '../diagnostics.ts';
+import type { Settings } from '../core/settings.ts';
+import { type Diagnostic, diagnostic, fail, LinkError, wholeFile } from '../ir/diagnostics.ts';
 import type { Module } from '../ir/module.ts';
 import { readable } from '../ir/names.ts';
 import type { Place } from '../ir/source.ts';
-import type { Settings } from '../settings.ts';
 import type { IrValue, Plugin, PluginContext, PluginOptions } from './api.ts';
 import { isLocal } from './editor.ts';
 import { ModuleView } from './globals.ts';

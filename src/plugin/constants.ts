@@ -1,4 +1,3 @@
-import { showName } from '../diagnostics.ts';
 import {
   aggregateConstant,
   expressionOpcode,
@@ -9,6 +8,7 @@ import {
   literal,
   stringValue,
 } from '../ir/constants.ts';
+import { showName } from '../ir/diagnostics.ts';
 import { readable, unquote } from '../ir/names.ts';
 import { DOUBLE, FLOAT, sameType, type Type } from '../ir/types.ts';
 import type { Constant, MetadataOperand, Value } from '../ir/values.ts';

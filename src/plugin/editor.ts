@@ -1,6 +1,6 @@
 import { isDebugInstruction } from '../../passes/strip-debug.ts';
-import { showName } from '../diagnostics.ts';
 import { undefinedValue } from '../ir/constants.ts';
+import { showName } from '../ir/diagnostics.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import type { MetadataNode } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';

@@ -1,5 +1,5 @@
 /** The module, functions and globals that a plugin sees. */
-import { showName } from '../diagnostics.ts';
+import { showName } from '../ir/diagnostics.ts';
 import { type Alias, type IrFunction as Func, Global, Variable } from '../ir/globals.ts';
 import { readable, toByteString } from '../ir/names.ts';
 import { sameType } from '../ir/types.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
-import { type Diagnostic, diagnostic, wholeFile } from '../diagnostics.ts';
+import { type Diagnostic, diagnostic, wholeFile } from '../ir/diagnostics.ts';
 
 /** An error for what a plugin threw. In place of a stack trace it has the line of the plugin's file, if that is known. */
 export function thrownAt(what: string, thrown: unknown, file: string | undefined): Diagnostic {

@@ -1,4 +1,4 @@
-import { LinkError, showName } from '../diagnostics.ts';
+import { LinkError, showName } from '../ir/diagnostics.ts';
 import type { Module } from '../ir/module.ts';
 import { readable } from '../ir/names.ts';
 import { arrayType, elementOf, functionType, I8, structType, type Type, vectorType } from '../ir/types.ts';

@@ -1,4 +1,4 @@
-import { fail, showName } from '../diagnostics.ts';
+import { fail, showName } from '../ir/diagnostics.ts';
 import { spell, unquote } from '../ir/names.ts';
 import type { Source } from '../ir/source.ts';
 import { classify, mixHash, Role, type Word, WordTable } from './words.ts';

@@ -1,4 +1,4 @@
-import { showName } from '../diagnostics.ts';
+import { showName } from '../ir/diagnostics.ts';
 import { Op, type Opcode } from '../ir/opcodes.ts';
 import { LABEL, sameType, type Type, VOID } from '../ir/types.ts';
 import { type Argument, Block, Instruction, type Value } from '../ir/values.ts';

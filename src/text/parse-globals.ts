@@ -1,5 +1,5 @@
-import { diagnostic, LinkError, showName } from '../diagnostics.ts';
 import type { Attribute, Attributes } from '../ir/attributes.ts';
+import { diagnostic, LinkError, showName } from '../ir/diagnostics.ts';
 import { Alias, type Comdat, type FunctionOperand, Global, IrFunction, LINKAGES, Variable } from '../ir/globals.ts';
 import { type Attachments, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { spell, unspell } from '../ir/names.ts';

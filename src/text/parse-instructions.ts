@@ -1,4 +1,4 @@
-import { showName } from '../diagnostics.ts';
+import { showName } from '../ir/diagnostics.ts';
 import { OPERAND_MARK, Op, type Opcode } from '../ir/opcodes.ts';
 import { I1, LABEL, shapedLike, TOKEN, type Type, VOID } from '../ir/types.ts';
 import { addressType, listType, typeFault } from '../ir/typing.ts';

@@ -1,5 +1,5 @@
-import { showName } from '../diagnostics.ts';
 import { addressExpression, aggregateConstant, castExpression, floatLiteralValue, literal } from '../ir/constants.ts';
+import { showName } from '../ir/diagnostics.ts';
 import { Global } from '../ir/globals.ts';
 import { unquote, unspell } from '../ir/names.ts';
 import { Op, type Opcode } from '../ir/opcodes.ts';

@@ -1,4 +1,4 @@
-import { LinkError, showName } from '../diagnostics.ts';
+import { LinkError, showName } from '../ir/diagnostics.ts';
 import { Global, IrFunction } from '../ir/globals.ts';
 import type { Module, ReadOptions } from '../ir/module.ts';
 import { unquote } from '../ir/names.ts';

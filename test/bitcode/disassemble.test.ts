@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { disassemble } from '../../src/bitcode/disassemble.ts';
 import { UnsupportedBitcode } from '../../src/bitcode/reader.ts';
+import { disassemble } from '../../src/node/toolchain/disassemble.ts';
 import { runCommand, scratchFolder } from '../support/command.ts';
 import { needs } from '../support/tools.ts';
 import { assemble, FIXTURES, identification, moduleOf } from './support.ts';

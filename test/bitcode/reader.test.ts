@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { isBitcode } from '../../src/bitcode/magic.ts';
 import { readBitcode, UnsupportedBitcode } from '../../src/bitcode/reader.ts';
-import { LinkError } from '../../src/diagnostics.ts';
+import { LinkError } from '../../src/ir/diagnostics.ts';
 import { parseModule } from '../../src/text/parser.ts';
 import { printModule } from '../../src/text/printer.ts';
 import { assemble, block, chars, FIXTURES, identification, moduleOf, textOf } from './support.ts';

@@ -5,7 +5,7 @@ import { description } from '../../scripts/library/functions-page.ts';
 import { machineCode } from '../../scripts/library/machine-code.ts';
 import { escapeCell } from '../../scripts/library/markdown.ts';
 import { digestOf } from '../../scripts/sweep/digest.ts';
-import { dumpBuiltins, emitBuiltin, listBuiltins } from '../../src/libdevice/builtin/index.ts';
+import { dumpBuiltins, emitBuiltin, listBuiltins } from '../../src/builtin/index.ts';
 import { parse } from '../support/execute/parse.ts';
 import { needs } from '../support/tools.ts';
 import { SWEPT } from './harness/samples.ts';

@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { firstFile, installPlaces, placesUnder } from '../../src/libdevice/locate.ts';
+import { firstFile, installPlaces, placesUnder } from '../../src/node/locate-libdevice.ts';
 import { project, WAVE } from '../support/project.ts';
 
 const IN_TOOLKIT = 'nvvm/libdevice/libdevice.10.bc';

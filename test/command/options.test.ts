@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { helpText, parseArguments } from '../../src/cli/arguments.ts';
-import { FLAGS } from '../../src/cli/flags.ts';
+import { helpText, parseArguments } from '../../src/node/arguments.ts';
+import { FLAGS } from '../../src/node/flags.ts';
 import { ROOT } from '../support/command.ts';
 import { project, WAVE } from '../support/project.ts';
 

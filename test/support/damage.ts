@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { readBitcode } from '../../src/bitcode/reader.ts';
 import type { BitcodeOptions } from '../../src/bitcode/state.ts';
-import { LinkError } from '../../src/diagnostics.ts';
+import { LinkError } from '../../src/ir/diagnostics.ts';
 import type { Module } from '../../src/ir/module.ts';
 import { verifyModule } from '../../src/ir/verifier.ts';
 import { printModule } from '../../src/text/printer.ts';

@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { parseArguments } from '../../src/cli/arguments.ts';
 import { formatDiagnostic } from '../../src/cli/messages.ts';
-import { LinkError, UsageError } from '../../src/diagnostics.ts';
-import { readFileInput } from '../../src/input/files.ts';
-import { runLinkJob } from '../../src/link-job.ts';
+import { runLinkJob } from '../../src/core/link-job.ts';
+import { LinkError, UsageError } from '../../src/ir/diagnostics.ts';
+import { parseArguments } from '../../src/node/arguments.ts';
+import { readFileInput } from '../../src/node/files.ts';
+import { NODE_HOST } from '../../src/node/host.ts';
 import { ROOT } from './command.ts';
 
 export interface Fixture {
@@ -38,7 +39,7 @@ export function linkFixture(fixture: Fixture, libdevice: string) {
   const show = (list) => list.map((entry) => formatDiagnostic(entry, false)).join('');
   try {
     const { inputs, options } = parseArguments(['--verify-each', `--libdevice=${libdevice}`, fixture.path, ...words]);
-    const linked = runLinkJob({ modules: inputs.map(readFileInput), libraries: [], options, plugins: [] });
+    const linked = runLinkJob({ modules: inputs.map(readFileInput), libraries: [], options, plugins: [] }, NODE_HOST);
     return { status: 0, ir: Buffer.concat(linked.chunks).toString(), stderr: show(linked.diagnostics) };
   } catch (error) {
     if (!(error instanceof LinkError)) throw error;

@@ -1,4 +1,4 @@
-import { firstFile, installPlaces } from '../../src/libdevice/locate.ts';
+import { firstFile, installPlaces } from '../../src/node/locate-libdevice.ts';
 import { lacks } from './tools.ts';
 
 /** The path of NVIDIA's libdevice; skips the test without it. */

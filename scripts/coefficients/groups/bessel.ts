@@ -1,5 +1,5 @@
-import { MODIFIED_CENTRE, MODIFIED_END, MODIFIED_SERIES_END } from '../../../src/libdevice/builtin/bessel/ranges.ts';
-import { PIECES_END, PIECES_START } from '../../../src/libdevice/builtin/error-gamma/ranges.ts';
+import { MODIFIED_CENTRE, MODIFIED_END, MODIFIED_SERIES_END } from '../../../src/builtin/bessel/ranges.ts';
+import { PIECES_END, PIECES_START } from '../../../src/builtin/error-gamma/ranges.ts';
 import { entry, headAndTail, polynomialEntry } from '../both-precisions.ts';
 import type { Entry, Group } from '../group.ts';
 import { type Big, big, PI, type Precision, type Shape } from '../lawson.ts';

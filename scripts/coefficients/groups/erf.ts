@@ -8,7 +8,7 @@ import {
   INVERSE_TAIL_EXPONENT,
   NORMCDF_END,
   NORMCDF_POLE,
-} from '../../../src/libdevice/builtin/error-gamma/ranges.ts';
+} from '../../../src/builtin/error-gamma/ranges.ts';
 import { type ByPrecision, polynomialEntry } from '../both-precisions.ts';
 import type { Entry, Group } from '../group.ts';
 import { type Big, big, nearest, PI, type Precision, type Shape } from '../lawson.ts';

@@ -4,7 +4,7 @@ import {
   GAMMA_TABLE_START,
   PIECES_END,
   PIECES_START,
-} from '../../../src/libdevice/builtin/error-gamma/ranges.ts';
+} from '../../../src/builtin/error-gamma/ranges.ts';
 import { entry, headAndTail, polynomialEntry } from '../both-precisions.ts';
 import type { Entry, Group } from '../group.ts';
 import { type Big, big, nearest, PI, type Precision, type Shape } from '../lawson.ts';

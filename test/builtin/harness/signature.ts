@@ -1,5 +1,5 @@
+import { type BuiltinInfo, listBuiltins } from '../../../src/builtin/index.ts';
 import { DOUBLE, FLOAT, integerType, type Type } from '../../../src/ir/types.ts';
-import { type BuiltinInfo, listBuiltins } from '../../../src/libdevice/builtin/index.ts';
 
 export interface Parameter {
   /** For a pointer, what it points to. */

@@ -1,0 +1,83 @@
+import { attributeValue } from '../ir/attributes.ts';
+import { integerValue } from '../ir/constants.ts';
+import { asValue } from '../ir/metadata.ts';
+import type { Module } from '../ir/module.ts';
+import { toByteString } from '../ir/names.ts';
+import { FTZ_FLAG, moduleFlag } from '../ir/nvvm.ts';
+import { type Architecture, type InlineMode, type LinkOptions, parseArchitecture } from './options.ts';
+
+/** Each is absent where no option asks for it, and the IR keeps its own. */
+export interface FloatModes {
+  readonly ftz: boolean | undefined;
+  readonly precDiv: boolean | undefined;
+  readonly precSqrt: boolean | undefined;
+  readonly fma: boolean | undefined;
+}
+
+/** The options as passes see them: with their defaults, and with what the module supplies. */
+export interface Settings extends FloatModes {
+  readonly useFastMath: boolean;
+  readonly arch: Architecture;
+  /** Neither an option nor the module says what `__CUDA_ARCH` is. */
+  readonly isArchAssumed: boolean;
+  /** Keys and names are byte strings, as in the IR. */
+  readonly reflect: ReadonlyMap<string, number>;
+  readonly keep: readonly string[];
+  readonly inline: InlineMode;
+  readonly internalize: boolean;
+  readonly allowUndefined: boolean;
+  readonly stripDebug: boolean;
+  /** The user named the passes, so each does its work whether or not another asked for it. */
+  readonly isCustomPipeline: boolean;
+  /** No later pass needs to see inlined library code, so the printer can write it in. */
+  readonly printerInlines: boolean;
+}
+
+const DEFAULT_ARCHITECTURE: Architecture = { name: 'sm_52', number: 52 };
+
+export function floatModesOf({ useFastMath, ftz, precDiv, precSqrt, fma }: LinkOptions): FloatModes {
+  if (!useFastMath) return { ftz, precDiv, precSqrt, fma };
+  return { ftz: ftz ?? true, precDiv: precDiv ?? false, precSqrt: precSqrt ?? false, fma: fma ?? true };
+}
+
+function highestTarget(module: Module): Architecture | undefined {
+  let highest: Architecture | undefined;
+  const names = new Set(
+    module.globals.map(({ asFunction }) => asFunction && attributeValue(asFunction.attributes, 'target-cpu')),
+  );
+  for (const name of names) {
+    const arch = name === undefined ? undefined : parseArchitecture(name);
+    if (arch === undefined || arch.number < (highest?.number ?? 0)) continue;
+    if (arch.number !== highest?.number || arch.name.length > highest.name.length) highest = arch;
+  }
+  return highest;
+}
+
+/** `isWatched` says that passes other than the standard pipeline's will run. */
+export function settle(options: LinkOptions, module: Module, isWatched: boolean): Settings {
+  const modes = floatModesOf(options);
+  const known = options.arch === undefined ? highestTarget(module) : parseArchitecture(options.arch);
+  const arch = known ?? DEFAULT_ARCHITECTURE;
+  const flaggedFtz = integerValue(asValue(moduleFlag(module, FTZ_FLAG)?.values[2])) ?? 0n;
+  const reflect = new Map<string, number>([
+    ['__CUDA_FTZ', Number(modes.ftz ?? flaggedFtz)],
+    ['__CUDA_PREC_DIV', Number(modes.precDiv ?? true)],
+    ['__CUDA_PREC_SQRT', Number(modes.precSqrt ?? true)],
+    ['__CUDA_ARCH', arch.number * 10],
+  ]);
+  for (const [key, value] of Object.entries(options.reflect ?? {})) reflect.set(toByteString(key), value);
+  return {
+    ...modes,
+    useFastMath: options.useFastMath ?? false,
+    arch,
+    isArchAssumed: known === undefined && options.reflect?.__CUDA_ARCH === undefined,
+    reflect,
+    keep: options.keep?.map(toByteString) ?? [],
+    inline: options.inline ?? 'auto',
+    internalize: options.internalize ?? false,
+    allowUndefined: options.allowUndefined ?? false,
+    stripDebug: options.stripDebug ?? false,
+    isCustomPipeline: options.passes !== undefined,
+    printerInlines: !isWatched,
+  };
+}

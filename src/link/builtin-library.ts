@@ -1,0 +1,31 @@
+import { RecentValues } from '../support/recent-values.ts';
+import { parseModule } from '../text/parser.ts';
+import { loadBuiltin } from './lazy.ts';
+import type { Library, LibrarySymbol } from './library.ts';
+
+const variants = new RecentValues<Library>();
+
+/** The built-in library, which writes and parses each symbol when it is first asked for. */
+export function builtinLibrary(opaquePointers: boolean, variant: string): Library {
+  return variants.get(`${opaquePointers} ${variant}`, (): Library => {
+    const symbols = new Map<string, LibrarySymbol>();
+    return {
+      find(name: string): LibrarySymbol | undefined {
+        const text = symbols.has(name) ? undefined : loadBuiltin().emitBuiltin(name, opaquePointers);
+        if (text !== undefined) {
+          const module = parseModule(
+            { name: '<built-in libdevice>', bytes: Buffer.from(text, 'latin1') },
+            { opaquePointers },
+          );
+          const global = module.global(name);
+          if (global !== undefined) symbols.set(name, { global, module });
+        }
+        return symbols.get(name);
+      },
+      names: (): string[] =>
+        loadBuiltin()
+          .listBuiltins()
+          .map(({ name }) => name),
+    };
+  });
+}

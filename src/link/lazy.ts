@@ -1,0 +1,6 @@
+/** What most links do not need. The build makes each `=> name` a `require`, so a part is evaluated on first use. */
+import * as bitcode from '../bitcode/reader.ts';
+import * as builtin from '../builtin/index.ts';
+
+export const loadBitcodeReader = (): typeof bitcode => bitcode;
+export const loadBuiltin = (): typeof builtin => builtin;

@@ -1,0 +1,35 @@
+/** The way round bitcode that the native reader does not know. Load it only then, because execa is slow to load. */
+import { execaSync } from 'execa';
+import { majorVersionOf, type UnsupportedBitcode } from '../../bitcode/unsupported.ts';
+import { fail, wholeFile } from '../../ir/diagnostics.ts';
+import { installedTools, type LlvmTool, majorOf } from './find.ts';
+
+const LARGEST_TEXT_BYTES = 2 ** 28;
+
+/** The text of `bytes`, from the oldest `llvm-dis` that can read them, so that typed pointers stay typed if they can. */
+export function disassemble(name: string, bytes: Buffer, { reason, producer }: UnsupportedBitcode): Buffer {
+  const wanted = majorVersionOf(producer);
+  const tools = [...installedTools('llvm-dis')].sort((a: LlvmTool, b: LlvmTool) => majorOf(a) - majorOf(b));
+  const tool = wanted === undefined ? tools.at(-1) : tools.find((candidate: LlvmTool) => majorOf(candidate) >= wanted);
+  const problem = `this bitcode${producer === '' ? '' : `, from ${producer},`} has ${reason}, which nvvm-link cannot read`;
+  if (tool === undefined) {
+    const needed = wanted === undefined ? 'llvm-dis' : `llvm-dis of LLVM ${wanted} or newer`;
+    fail(`${problem} by itself; install ${needed} and put it on the PATH, or give the module as text`, wholeFile(name));
+  }
+  // Through standard input, so that no path gets into the text.
+  const result = execaSync(tool.path, ['-', '-o', '-'], {
+    input: bytes,
+    encoding: 'buffer',
+    stripFinalNewline: false,
+    maxBuffer: LARGEST_TEXT_BYTES,
+    reject: false,
+  });
+  if (!result.failed) return Buffer.from(result.stdout.buffer, result.stdout.byteOffset, result.stdout.length);
+  // After its first line, a crashing LLVM tool prints its stack.
+  const [said] = Buffer.from(result.stderr ?? [])
+    .toString()
+    .trim()
+    .split('\n');
+  const words = result.isMaxBuffer ? 'its output is larger than 256 MiB' : said || result.shortMessage;
+  return fail(`${problem}, and ${tool.path} failed on it: ${words}`, wholeFile(name));
+}

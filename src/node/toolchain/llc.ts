@@ -1,0 +1,168 @@
+/** Turns linked IR into PTX, with the first llc that can. */
+
+import type { Architecture, CompileOptions } from '../../core/options.ts';
+import { type Diagnostic, diagnostic, fail, LinkError } from '../../ir/diagnostics.ts';
+import { findProgram, installedTools, type LlvmTool, llvmToolAt, majorOf, optFor } from './find.ts';
+import { ATTRIBUTES_MAJOR, type Needs } from './needs.ts';
+import { type Outcome, quoted, runTool, warningsOf } from './process.ts';
+import { predates, ptxVersions } from './ptx-version.ts';
+
+export interface LlcJob {
+  readonly ir: Buffer;
+  readonly arch: Architecture;
+  readonly needs: Needs;
+  readonly options: CompileOptions;
+  /** Its release limits the PTX version. */
+  readonly ptxas: string | undefined;
+}
+
+export interface Generated {
+  readonly ptx: Buffer;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Why an llc gave no PTX, from the least to the most telling. */
+const enum Obstacle {
+  Pointers,
+  NoOpt,
+  Architecture,
+  Syntax,
+  Intrinsic,
+  Code,
+}
+
+interface Refusal {
+  readonly llc: LlvmTool;
+  readonly obstacle: Obstacle;
+  readonly message: string;
+}
+
+const OPAQUE_POINTERS_MAJOR = 15;
+const NEWER_LLVM = 'install a newer LLVM, or name its llc with --llc';
+
+export async function generatePtx(job: LlcJob): Promise<Generated> {
+  const refusals: Refusal[] = [];
+  for (const llc of candidatesFor(job)) {
+    // What one release fails to compile, an older one will not.
+    const isOutdone = ({ obstacle, llc: other }: Refusal): boolean =>
+      obstacle === Obstacle.Code && (majorOf(other) === 0 || majorOf(other) >= majorOf(llc));
+    if (refusals.some(isOutdone)) continue;
+    const result = await generateWith(llc, job);
+    if ('ptx' in result) return result;
+    refusals.push(result);
+  }
+  const [best, ...others] = refusals.sort(
+    (a: Refusal, b: Refusal) => b.obstacle - a.obstacle || majorOf(b.llc) - majorOf(a.llc),
+  );
+  if (best === undefined) {
+    fail('cannot find llc on PATH; install LLVM 14 or newer (such as `apt install llvm`), or name one with --llc');
+  }
+  const tried = others.map(({ llc }: Refusal) => llc.path).join(', ');
+  const notes = others.length === 0 ? [] : [diagnostic('note', `these cannot compile it either: ${tried}`)];
+  throw new LinkError([diagnostic('error', best.message), ...notes]);
+}
+
+function ignoresAttributes(llc: LlvmTool, { newAttribute }: Needs): boolean {
+  return newAttribute !== undefined && majorOf(llc) > 0 && majorOf(llc) < ATTRIBUTES_MAJOR;
+}
+
+function* candidatesFor({ options, needs }: LlcJob): Generator<LlvmTool> {
+  if (options.llc !== undefined) {
+    yield llvmToolAt(findProgram(options.llc) ?? fail(`cannot find the program '${options.llc}' that --llc names`));
+    return;
+  }
+  const lastResorts: LlvmTool[] = [];
+  for (const llc of installedTools('llc')) {
+    if (ignoresAttributes(llc, needs)) lastResorts.push(llc);
+    else yield llc;
+  }
+  yield* lastResorts;
+}
+
+async function generateWith(llc: LlvmTool, job: LlcJob): Promise<Generated | Refusal> {
+  const { arch, needs, options } = job;
+  if (needs.hasOpaquePointers && (llc.major ?? OPAQUE_POINTERS_MAJOR) < OPAQUE_POINTERS_MAJOR) {
+    const problem = `${llc.path} is of LLVM ${llc.major}, and opaque pointers (ptr) need ${OPAQUE_POINTERS_MAJOR} or newer`;
+    return { llc, obstacle: Obstacle.Pointers, message: `${problem}; ${NEWER_LLVM}` };
+  }
+  if (predates(llc, arch)) return { llc, ...unknownArchitecture(llc.path, arch) };
+  const diagnostics: Diagnostic[] = [];
+  if (ignoresAttributes(llc, needs)) {
+    const problem = `${llc.path} may ignore "${needs.newAttribute}", which came with LLVM ${ATTRIBUTES_MAJOR}`;
+    diagnostics.push(diagnostic('warning', `${problem}; ${NEWER_LLVM}`));
+  }
+  const run = async (path: string, args: readonly string[], input: Buffer): Promise<Buffer | Refusal> => {
+    const outcome = await runTool(path, args, input);
+    if (options.verbose) diagnostics.push(diagnostic('note', `ran: ${[path, ...args].join(' ')}`));
+    const refusal = refusalIn(outcome, path, arch);
+    if (refusal !== undefined) return { llc, ...refusal };
+    diagnostics.push(...warningsOf(path, outcome.said));
+    return outcome.output;
+  };
+
+  let module: Buffer | Refusal = job.ir;
+  if (options.opt) {
+    const opt = optFor(llc);
+    const message = `--opt needs the opt of the same release as ${llc.path}; install it beside llc or on PATH`;
+    if (opt === undefined) return { llc, obstacle: Obstacle.NoOpt, message };
+    module = await run(opt, [`-O${options.opt}`, `-mcpu=${arch.name}`], job.ir);
+    if ('obstacle' in module) return module;
+  }
+  let result: Buffer | Refusal = module;
+  for (const args of argumentLists(llc, job)) {
+    result = await run(llc.path, args, module);
+    if (!('obstacle' in result) || result.obstacle !== Obstacle.Code) break;
+  }
+  return 'obstacle' in result ? result : (unknownIntrinsicIn(result, llc) ?? { ptx: result, diagnostics });
+}
+
+/** llc's arguments, for each PTX version that is worth a try. The user's own take the place of ours. */
+function* argumentLists(llc: LlvmTool, { arch, needs, options, ptxas }: LlcJob): Generator<string[]> {
+  const { llcArg = [] } = options;
+  const isGiven = (pattern: RegExp): boolean => llcArg.some((word: string) => pattern.test(word));
+  const common = [`-march=${needs.machine}`, `-mcpu=${arch.name}`];
+  // By default llc 14 writes `.file 1 "folder" "name"`, which ptxas cannot read.
+  if (!isGiven(/^--?dwarf-directory\b/)) common.push('-dwarf-directory=0');
+  if (isGiven(/\+ptx\d/)) yield [...common, ...llcArg];
+  else
+    for (const version of ptxVersions(llc, ptxas, arch, needs)) yield [...common, `-mattr=+ptx${version}`, ...llcArg];
+}
+
+function unknownArchitecture(path: string, { name }: Architecture): Omit<Refusal, 'llc'> {
+  const problem = `'${name}' is not a recognized processor for ${path}`;
+  return { obstacle: Obstacle.Architecture, message: `${problem}; give another --arch, ${NEWER_LLVM}` };
+}
+
+function refusalIn(
+  { said, failure, output }: Outcome,
+  path: string,
+  arch: Architecture,
+): Omit<Refusal, 'llc'> | undefined {
+  // llc only warns of this, and goes on to write code for its oldest target.
+  if (said.some((line: string) => line.includes('is not a recognized processor')))
+    return unknownArchitecture(path, arch);
+  if (failure === undefined) {
+    return output.length > 0 ? undefined : { obstacle: Obstacle.Code, message: `${path} wrote nothing${quoted(said)}` };
+  }
+  if (said.some((line: string) => /<stdin>:\d+:\d+: error/.test(line))) {
+    const advice = `If the input is from a later release, ${NEWER_LLVM}. Of the text that --emit=ll prints, it says`;
+    return { obstacle: Obstacle.Syntax, message: `${path} cannot read the linked module. ${advice}${quoted(said)}` };
+  }
+  const lacksInstruction = said.some((line: string) => line.includes('Cannot select'));
+  const hint = lacksInstruction
+    ? `; the code may need a higher --arch than ${arch.name}, or a newer LLVM. It says`
+    : '';
+  return { obstacle: Obstacle.Code, message: `${path} ${failure}${hint}${quoted(said)}` };
+}
+
+/** llc takes an intrinsic that it lacks for an external function, whose name is not valid PTX. */
+function unknownIntrinsicIn(ptx: Buffer, llc: LlvmTool): Refusal | undefined {
+  if (!ptx.includes('llvm.')) return undefined;
+  const name = /^\.extern \.func .*?(?<![\w$])(llvm\.[\w.]+)/m.exec(ptx.toString('latin1'))?.[1];
+  if (name === undefined) return undefined;
+  return {
+    llc,
+    obstacle: Obstacle.Intrinsic,
+    message: `${llc.path} does not know the intrinsic '${name}'; ${NEWER_LLVM}`,
+  };
+}
