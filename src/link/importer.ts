@@ -23,8 +23,6 @@ interface Provider {
   readonly module: Module;
 }
 
-/** libdevice's public names, and those that the built-in one shares between its functions. */
-const LIBDEVICE_PREFIX = '__nv';
 const REFLECT_PREFIX = '__nvvm_';
 
 /** The functions of libdevice that have been prepared, with what that reported, to be said again in later links. */
@@ -72,7 +70,9 @@ export class Importer {
 
   /** The libraries' functions whose names are close to this one, nearest first. */
   namesNear(name: string): string[] {
-    const names = this.handles.flatMap((handle: LibraryHandle) => handle.open(this.destination)?.names() ?? []);
+    const names = this.handles
+      .filter((handle) => handle.mayDefine(name))
+      .flatMap((handle) => handle.open(this.destination)?.names() ?? []);
     const known = new Set(names);
     // CUDA's `fdividef` has only a fast form in libdevice, and most functions have none.
     const twin = name.includes('_fast_') ? name.replace('_fast_', '_') : name.replace('__nv_', '__nv_fast_');
@@ -102,7 +102,7 @@ export class Importer {
   private find(name: string, mayUseLibdevice: boolean): (LibrarySymbol & Provider) | undefined {
     if (name.startsWith('llvm.') || name.startsWith(REFLECT_PREFIX)) return undefined;
     for (const handle of this.handles) {
-      if (handle.origin === 'libdevice' && !(mayUseLibdevice && name.startsWith(LIBDEVICE_PREFIX))) continue;
+      if ((handle.origin === 'libdevice' && !mayUseLibdevice) || !handle.mayDefine(name)) continue;
       const symbol = handle.open(this.destination)?.find(name);
       if (symbol !== undefined) return { ...symbol, origin: handle.origin };
     }

@@ -12,9 +12,13 @@ export class OpaqueLibraryFound extends Error {}
 /** The triple of NVIDIA's file. */
 const NVIDIA_TRIPLE = 'nvptx64-nvidia-gpulibs';
 
+/** The built-in library's own symbols, which it supplies whichever libdevice is chosen. */
+const isOurSymbol = (name: string): boolean => name.startsWith('__nvl_');
+const isLibdeviceSymbol = (name: string): boolean => name.startsWith('__nv') && !isOurSymbol(name);
+
 /** The libraries of one link. Each is opened when something first needs it. */
 export class LibrarySet {
-  /** The user's libraries in order, then libdevice. */
+  /** The user's libraries in order, then libdevice, then the built-in library for its own symbols. */
   readonly handles: LibraryHandle[];
   /** `none` until libdevice is opened, so that output which needs none is the same on every machine. */
   libdeviceKind: 'none' | 'builtin' | 'cuda' | 'file' = 'none';
@@ -29,14 +33,23 @@ export class LibrarySet {
     this.host = host;
     this.variant = variant;
     this.handles = files.map((file: LibraryFile) =>
-      handle('library', (destination: Module) =>
-        file.isLibdevice ? undefined : moduleLibrary(this.read(file, destination, false)),
+      handle(
+        'library',
+        () => true,
+        (destination: Module) => (file.isLibdevice ? undefined : moduleLibrary(this.read(file, destination, false))),
       ),
     );
     this.handles.push(
-      handle('libdevice', (destination: Module) => {
+      handle('libdevice', isLibdeviceSymbol, (destination: Module) => {
         const given = files.find((file: LibraryFile) => file.isLibdevice);
         return given === undefined ? this.openChosen(option, destination) : this.openFile(given, 'file', destination);
+      }),
+      handle('libdevice', isOurSymbol, ({ opaquePointers }) => {
+        const isRefused =
+          this.libdeviceKind === 'none' &&
+          !files.some((file) => file.isLibdevice) &&
+          host.chooseLibdevice(option).kind === 'none';
+        return isRefused ? undefined : builtinLibrary(opaquePointers, variant);
       }),
     );
   }
@@ -72,10 +85,15 @@ export class LibrarySet {
   }
 }
 
-function handle(origin: LibraryHandle['origin'], open: LibraryHandle['open']): LibraryHandle {
+function handle(
+  origin: LibraryHandle['origin'],
+  mayDefine: LibraryHandle['mayDefine'],
+  open: LibraryHandle['open'],
+): LibraryHandle {
   let opened: { library: Library | undefined } | undefined;
   return {
     origin,
+    mayDefine,
     open(destination: Module): Library | undefined {
       opened ??= { library: open(destination) };
       return opened.library;

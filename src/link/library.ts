@@ -17,6 +17,8 @@ export interface Library {
 /** A library that is opened when it is first asked for something. */
 export interface LibraryHandle {
   readonly origin: 'library' | 'libdevice';
+  /** Whether it is worth opening for this name. */
+  mayDefine(name: string): boolean;
   /** Nothing if there is no such library, as under `--libdevice=none`. */
   open(destination: Module): Library | undefined;
 }
