@@ -11,6 +11,7 @@ import { mentions } from '../src/ir/summary.ts';
 import { I8 } from '../src/ir/types.ts';
 import type { Instruction, Value } from '../src/ir/values.ts';
 import { calleeOf } from '../src/link/calls.ts';
+import { ARCH_IS_ASSUMED_KEY } from '../src/support/reflect-keys.ts';
 import { functionPass, type Pass, type PassContext, placeOf } from './pass.ts';
 
 const REFLECT_NAMES = new Set(['__nvvm_reflect', '__nvvm_reflect_ocl', 'llvm.nvvm.reflect']);
@@ -35,7 +36,7 @@ function resolve(fn: IrFunction, call: Instruction, { options, report }: PassCon
     report(diagnostic('error', message, placeOf(fn, call)));
     return undefined;
   }
-  const value = options.reflect.get(key);
+  const value = key === ARCH_IS_ASSUMED_KEY ? Number(options.isArchAssumed) : options.reflect.get(key);
   if (value === undefined) {
     const message = `unknown reflect key ${showName(key)} gives 0; set it with --reflect ${readable(key)}=N`;
     report(diagnostic('warning', message, placeOf(fn, call)));

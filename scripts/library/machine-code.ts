@@ -19,7 +19,7 @@ export interface MachineCode {
 const kernelName = ({ name }: Signature): string => `kernel_${name}`;
 
 /** Takes its arguments as parameters, and stores its results through pointers. */
-function kernel(signature: Signature): string {
+export function kernel(signature: Signature): string {
   const { info, result, parameters } = signature;
   const type = result?.text ?? 'void';
   const list = parameters.map(({ text }: Parameter, index: number): string => `${text} %a${index}`).join(', ');

@@ -2,7 +2,7 @@
 
 import { dumpBuiltins } from '../../src/builtin/index.ts';
 
-const REFLECT_VALUES: Readonly<Record<string, number>> = { FTZ: 0, PREC_DIV: 1, PREC_SQRT: 1, ARCH: 800 };
+const REFLECT_VALUES: Readonly<Record<string, number>> = { __CUDA_PREC_DIV: 1, __CUDA_PREC_SQRT: 1, __CUDA_ARCH: 800 };
 
 const cName = (dotted: string): string => dotted.replaceAll('.', '_');
 
@@ -15,11 +15,11 @@ export function hostLibrary(): string {
     declarations.set(name, `declare ${type} ${name}(${types.join(', ')})`);
     return `call ${type} ${name}(${args})`;
   };
-  const reflect = (_: string, key: string): string => `add i32 0, ${REFLECT_VALUES[key]}`;
+  const reflect = (_: string, key: string): string => `add i32 0, ${REFLECT_VALUES[key] ?? 0}`;
   const body = dumpBuiltins()
     .replace(/^target .*$/gm, '')
     .replace(/call (\w+) asm "([\w.]+) \$[^"]*", "[^"]*"\(([^)]*)\).*/g, instruction)
-    .replace(/call i32 @__nvvm_reflect\(.*@reflect__CUDA_(\w+).*/g, reflect)
+    .replace(/call i32 @__nvvm_reflect\(.*@reflect(\w+).*/g, reflect)
     .replace(/@llvm\.(nvvm\.[\w.]+)/g, (_: string, name: string): string => `@${cName(name)}`)
     .replaceAll(' addrspace(1)', '')
     // A call would keep the loop around it from being vectorised.

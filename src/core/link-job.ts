@@ -102,8 +102,8 @@ function attempt(
 }
 
 /** All that the specialised form of a libdevice function depends on. */
-function variantOf({ ftz, precDiv, precSqrt, reflect }: Settings): string {
-  return JSON.stringify([ftz, precDiv, precSqrt, ...reflect]);
+function variantOf({ ftz, precDiv, precSqrt, isArchAssumed, reflect }: Settings): string {
+  return JSON.stringify([ftz, precDiv, precSqrt, isArchAssumed, ...reflect]);
 }
 
 /** What `--verbose` says of a link. */

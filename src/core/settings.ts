@@ -4,6 +4,7 @@ import { asValue } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';
 import { toByteString } from '../ir/names.ts';
 import { FTZ_FLAG, moduleFlag } from '../ir/nvvm.ts';
+import { ASSUMED_ARCH } from '../support/reflect-keys.ts';
 import { type Architecture, type InlineMode, type LinkOptions, parseArchitecture } from './options.ts';
 
 /** Each is absent where no option asks for it, and the IR keeps its own. */
@@ -33,7 +34,7 @@ export interface Settings extends FloatModes {
   readonly printerInlines: boolean;
 }
 
-const DEFAULT_ARCHITECTURE: Architecture = { name: 'sm_52', number: 52 };
+const DEFAULT_ARCHITECTURE: Architecture = { name: `sm_${ASSUMED_ARCH}`, number: ASSUMED_ARCH };
 
 export function floatModesOf({ useFastMath, ftz, precDiv, precSqrt, fma }: LinkOptions): FloatModes {
   if (!useFastMath) return { ftz, precDiv, precSqrt, fma };

@@ -13,6 +13,7 @@ const SEED = 1;
 const precise = new Library(SUBJECTS);
 const flushing = new Library(SUBJECTS, { ftz: true, precDiv: false, precSqrt: false });
 const rough = new Library(SUBJECTS, { hardware: 'rough' });
+const oldest = new Library(SUBJECTS, { arch: undefined });
 
 test('every function has an oracle, and every oracle a function', () => {
   expect([...SIGNATURES.keys()].sort()).toEqual(ORACLES.map(({ name }) => name).sort());
@@ -36,6 +37,7 @@ describe('keeps to its bound', () => {
     const failures = (library) => measure(library, subject, tried).failures.slice(0, 5);
     expect(failures(precise), 'by default').toEqual([]);
     expect(failures(flushing), 'with ftz and approximate division').toEqual([]);
+    expect(failures(oldest), 'with no architecture').toEqual([]);
     // An exact or double-precision result must not hang on the last bit of an approximate instruction.
     if (subject.info.family !== 'fast' && (subject.oracle.ulps === 0 || subject.info.signature.includes('double'))) {
       expect(failures(rough), 'on rough hardware').toEqual([]);

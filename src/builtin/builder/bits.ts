@@ -1,7 +1,9 @@
 /** Shifts, wide products and access to the bits of reals. */
 
 import { instruction, intrinsic, typed, typeOf } from './emitter.ts';
+import { and } from './logic.ts';
 import { ptx } from './ptx.ts';
+import { ifTargetHas } from './reflect.ts';
 import {
   asValue,
   bool,
@@ -49,7 +51,12 @@ export const shrUnsigned: Shift = shift('lshr');
 export const shrSigned: Shift = shift('ashr');
 
 function funnel(direction: 'l' | 'r', high: Operand<'i32'>, low: Operand<'i32'>, amount: Operand<'i32'>): I32 {
-  return ptx(`shf.${direction}.wrap.b32`, 'i32', ...unify<'i32'>(low, high, amount));
+  const opcode = `shf.${direction}.wrap.b32`;
+  const byWideShift = (): I32 => {
+    const [both, count] = [longFromWords(high, low), and(asValue('i32', amount), 31)];
+    return direction === 'l' ? highWord(shl(both, count)) : lowWord(shrUnsigned(both, count));
+  };
+  return ifTargetHas(opcode, (): I32 => ptx(opcode, 'i32', ...unify<'i32'>(low, high, amount)), byWideShift);
 }
 
 /** The high word of high:low shifted left by `amount` modulo 32. */

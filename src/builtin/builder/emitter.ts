@@ -14,6 +14,8 @@ export class Emitter {
   readonly requirements: Requirements = new Map();
   readonly opaquePointers: boolean;
   block: Block = { label: 'entry', lines: [] };
+  /** The least `__CUDA_ARCH` under which the code now being written is kept. */
+  arch = 0;
   private readonly blocks: Block[] = [this.block];
   private names = 0;
 

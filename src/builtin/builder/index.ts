@@ -1,5 +1,6 @@
 /** What library code imports. docs/builtin-library.md shows how it is used. */
 
+export * from './approximate.ts';
 export * from './arithmetic.ts';
 export * from './bits.ts';
 export { choose, doWhile, rarely, returnIf, type Step, scope, whileLoop } from './control.ts';

@@ -3,13 +3,17 @@
  * NVVM intrinsics exist and on what the optimiser may turn them into. None flushes subnormals unless asked to.
  */
 
-import { instruction, typed, typeOf } from './emitter.ts';
+import { emitter, instruction, typed, typeOf } from './emitter.ts';
+import { leastArchFor, opcodesIn } from './instruction-set.ts';
 import { type F32, type Kind, type Numeric, type Operand, type Real, unify, type Value } from './value.ts';
 
 const CONSTRAINTS: Partial<Record<Kind, string>> = { i16: 'h', i32: 'r', i64: 'l', f32: 'f', f64: 'd' };
 
 /** Side-effect-free assembly, with the result as `$0` and the arguments from `$1`. */
 export function assembly<K extends Numeric>(template: string, kind: K, ...args: readonly Value[]): Value<K> {
+  for (const opcode of opcodesIn(template)) {
+    if (leastArchFor(opcode) > emitter().arch) throw new Error(`not every target has ${opcode}: use ifTargetHas`);
+  }
   const constraints = [`=${CONSTRAINTS[kind]}`, ...args.map((arg: Value): string => `${CONSTRAINTS[arg.kind]}`)];
   const call = `asm "${template}", "${constraints.join(',')}"(${args.map(typed).join(', ')})`;
   return instruction(kind, `call ${typeOf(kind)} ${call} nounwind readnone`);
@@ -50,25 +54,3 @@ export const copySign = <K extends Real>(magnitude: Operand<K>, sign: Value<K>):
 /** Clamps to [+0, 1]; a NaN gives +0. */
 export const saturate = (x: F32, subnormals: Subnormals = 'keep'): F32 =>
   realPtx(`cvt${ftzModifier(subnormals)}.sat.f32`, x);
-
-type Approximation<Domain extends Real> = <K extends Domain>(x: Value<K>, subnormals?: Subnormals) => Value<K>;
-
-function approximation(name: string): Approximation<Real> {
-  return <K extends Real>(x: Value<K>, subnormals: Subnormals = 'ftz'): Value<K> =>
-    realPtx(`${name}.approx${ftzModifier(subnormals)}`, x);
-}
-
-// These flush by default, as the hardware does: keeping subnormals costs about three more machine instructions.
-export const ex2Approx: Approximation<'f32'> = approximation('ex2');
-export const lg2Approx: Approximation<'f32'> = approximation('lg2');
-export const sinApprox: Approximation<'f32'> = approximation('sin');
-export const cosApprox: Approximation<'f32'> = approximation('cos');
-export const sqrtApprox: Approximation<'f32'> = approximation('sqrt');
-/** In f64 there is only the flushing form, which reads and writes the high word alone: 20 bits. */
-export const rcpApprox: Approximation<Real> = approximation('rcp');
-/** In f64 the flushing form gives 20 bits, as `rcpApprox` does; the other is a slow routine good to 1 ulp. */
-export const rsqrtApprox: Approximation<Real> = approximation('rsqrt');
-
-/** 2 ulp for a divisor of magnitude in [2^-126, 2^126]. */
-export const divApprox = (a: Operand<'f32'>, b: Operand<'f32'>, subnormals: Subnormals = 'ftz'): F32 =>
-  realPtx<'f32'>(`div.approx${ftzModifier(subnormals)}`, a, b);

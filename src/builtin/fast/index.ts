@@ -9,7 +9,7 @@ import {
   type F32,
   type F64,
   followingFtz,
-  ifArchAtLeast,
+  ifTargetHas,
   lg2Approx,
   mul,
   type Pointer,
@@ -53,8 +53,8 @@ const power: Binary = (x: F32, y: F32, subnormals: Subnormals): F32 =>
 
 function hyperbolicTangent(x: F32): F32 {
   const [tanhf] = hyperbolic.filter(({ name }: Builtin): boolean => name === '__nv_tanhf');
-  return ifArchAtLeast(
-    750,
+  return ifTargetHas(
+    'tanh.approx.f32',
     (): F32 => realPtx('tanh.approx', x),
     (): F32 => tanhf.expand(x) as F32,
   );
