@@ -2,15 +2,15 @@ import { type Attribute, filterAttributes, NO_ATTRIBUTES } from '../ir/attribute
 import { castPointerConstant } from '../ir/constants.ts';
 import type { Diagnostic } from '../ir/diagnostics.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
-import { type Attachment, type MetadataNode, NO_ATTACHMENTS } from '../ir/metadata.ts';
+import { type MetadataNode, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';
 import { ANNOTATIONS, MODULE_FLAGS, moduleFlag, subjectOf } from '../ir/nvvm.ts';
 import type { Type } from '../ir/types.ts';
-import type { Value } from '../ir/values.ts';
 import { nearNames } from '../support/near-names.ts';
+import { append, linkedElements, STRUCTOR_LISTS } from './appending.ts';
 import { adaptCalls, isAdaptable } from './calls.ts';
 import { unifyDebugFormat } from './debug-format.ts';
-import { checkSameSort, Vacancies } from './definitions.ts';
+import { checkCompatible, mergeConstness, remapAliasee, SymbolTable } from './definitions.ts';
 import type { LibraryHandle, LibrarySymbol } from './library.ts';
 import { appendNamedMetadata } from './named-metadata.ts';
 import { SymbolCopier } from './symbol-copier.ts';
@@ -24,6 +24,7 @@ interface Provider {
 }
 
 const REFLECT_PREFIX = '__nvvm_';
+const IMPORTED_LISTS = ['llvm.used', 'llvm.compiler.used', ...STRUCTOR_LISTS];
 
 /** The functions of libdevice that have been prepared, with what that reported, to be said again in later links. */
 const prepared = new WeakMap<IrFunction, readonly Diagnostic[]>();
@@ -38,11 +39,15 @@ export class Importer {
   private readonly handles: readonly LibraryHandle[];
   private readonly specialize: Specializer | undefined;
   private readonly report: (diagnostic: Diagnostic) => void;
-  private readonly vacancies: Vacancies;
+  private readonly symbols: SymbolTable;
   private readonly copiers = new Map<Module, SymbolCopier>();
-  /** What stands in the destination for each global of a library. */
-  private readonly standIns = new Map<Global, Global>();
-  private readonly waiting: { original: Global; target: Global; provider: Provider }[] = [];
+  /** The destination's copy of each imported global. */
+  private readonly valueMap = new Map<Global, Global>();
+  private readonly overriddenAliasees = new Map<Global, Global>();
+  /** The variables that libraries declare, and what each resolved to. */
+  private readonly variableDeclarations = new Map<Global, Global>();
+  private readonly worklist: { source: Global; target: Global; provider: Provider }[] = [];
+  /** The globals whose calls may need adapting. */
   private readonly resolved = new Set<Global>();
   private mayUseLibdevice = false;
 
@@ -56,11 +61,11 @@ export class Importer {
     this.handles = handles;
     this.specialize = specialize;
     this.report = report;
-    this.vacancies = new Vacancies(destination);
+    this.symbols = new SymbolTable(destination);
   }
 
   get hasUserLibraries(): boolean {
-    return this.handles.some(({ origin }: LibraryHandle) => origin === 'library');
+    return this.handles.some(({ origin }) => origin === 'library');
   }
 
   /** Whether a call to this name would be resolved, here or by a library. */
@@ -84,15 +89,12 @@ export class Importer {
   link(globals: Iterable<Global>, mayUseLibdevice: boolean): void {
     this.mayUseLibdevice = mayUseLibdevice;
     for (const global of globals) if (isReplaceable(global)) this.resolve(global.name, global);
-    for (let i = 0; i < this.waiting.length; i++) {
-      const { original, target, provider } = this.waiting[i];
-      this.copy(original, target, provider);
-    }
-    this.waiting.length = 0;
-    this.vacancies.finish();
-    adaptCalls(this.destination, this.resolved, (callee: IrFunction, called: Type) =>
-      this.likelyCallee(callee.name, called),
-    );
+    // Each copy adds what it uses to the end of the worklist.
+    for (const { source, target, provider } of this.worklist) this.copy(source, target, provider);
+    for (const [source, target] of this.variableDeclarations) mergeConstness(target, source);
+    this.worklist.length = 0;
+    this.symbols.replaceAllUses();
+    adaptCalls(this.destination, this.resolved, (callee, called) => this.likelyCallee(callee.name, called));
     this.resolved.clear();
     if (!this.hasUserLibraries) return;
     for (const [module, copier] of this.copiers) this.adoptMetadata(module, copier);
@@ -113,60 +115,102 @@ export class Importer {
   private resolve(name: string, declaration: Global | undefined): Global | undefined {
     const found = this.find(name, this.mayUseLibdevice);
     if (found === undefined) return undefined;
-    const original = found.global;
-    let target = this.standIns.get(original);
+    const source = found.global;
+    let target = this.valueMap.get(source);
     if (target !== undefined) return target;
-    if (declaration !== undefined) checkSameSort(declaration, original);
-    target = declaration === undefined ? this.vacancies.add(original) : this.vacancies.takeOver(declaration, original);
+    if (declaration !== undefined) checkCompatible(declaration, source);
+    target = declaration === undefined ? this.symbols.add(source) : this.symbols.replace(declaration, source);
     this.imported.push(target);
     this.resolved.add(target);
-    return this.schedule(original, target, found);
+    return this.schedule(source, target, found);
   }
 
-  private schedule(original: Global, target: Global, provider: Provider): Global {
-    this.standIns.set(original, target);
-    this.waiting.push({ original, target, provider });
+  private schedule(source: Global, target: Global, provider: Provider): Global {
+    this.valueMap.set(source, target);
+    this.worklist.push({ source, target, provider });
     return target;
   }
 
-  private standInFor(original: Global, provider: Provider): Global {
-    const known = this.standIns.get(original);
-    if (known !== undefined) return known;
-    if (original.isLocal) return this.schedule(original, this.vacancies.add(original), provider);
-    const mangled = this.destination.opaquePointers ? withOpaqueMangling(original.name) : original.name;
-    const name = this.vacancies.nameFor(original, mangled);
-    const holder = this.destination.global(name);
-    const isHidden = holder !== undefined && this.hidden.has(holder);
-    const own = holder?.isLocal && holder.origin === 'input' && !isHidden ? undefined : holder;
-    if (own?.entity !== undefined && !isReplaceable(own) && (isHidden || !own.isLocal)) {
-      checkSameSort(own, original);
-      this.resolved.add(own);
-      return own;
+  /**
+   * What a global that library code names is in the destination. The first rule that applies decides:
+   * 1. What has been imported is not imported again.
+   * 2. A local of the library is imported as a local.
+   * 3. The input's definition wins, unless the input itself made it local.
+   * 4. The first library that defines the name supplies it, which need not be the one that asks.
+   * 5. The name stays undefined, with one declaration for all.
+   */
+  private mapGlobal(source: Global, provider: Provider): Global {
+    const imported = this.valueMap.get(source);
+    if (imported !== undefined) return imported;
+    if (source.isLocal) return this.schedule(source, this.symbols.add(source), provider);
+    const mangled = this.destination.opaquePointers ? withOpaqueMangling(source.name) : source.name;
+    const name = this.symbols.nameFor(source, mangled);
+    const existing = this.visibleGlobal(name);
+    if (existing !== undefined && !isReplaceable(existing)) {
+      checkCompatible(existing, source);
+      this.resolved.add(existing);
+      return existing;
     }
-    const declaration = own?.entity !== undefined && !own.isLocal ? own : undefined;
-    const target = this.resolve(name, declaration) ?? (own?.isLocal ? undefined : own);
-    if (target !== undefined) this.resolved.add(target);
-    return target ?? this.schedule(original, this.vacancies.add(original, name), provider);
+    // A global without an entity is still on the worklist, and is no declaration to replace.
+    const target = this.resolve(name, existing?.entity === undefined ? undefined : existing) ?? existing;
+    if (target === undefined) return this.schedule(source, this.symbols.add(source, name), provider);
+    this.resolved.add(target);
+    if (source.isDeclaration && source.entity?.kind === 'variable') this.variableDeclarations.set(source, target);
+    return target;
   }
 
-  private copy(original: Global, target: Global, provider: Provider): void {
+  private visibleGlobal(name: string): Global | undefined {
+    const global = this.destination.global(name);
+    return global?.isLocal && !this.hidden.has(global) ? undefined : global;
+  }
+
+  /** Whether the name of a library's definition resolves to that definition. Asking imports whichever wins. */
+  private prevails(source: Global, provider: Provider): boolean {
+    return this.mapGlobal(source, provider) === this.valueMap.get(source);
+  }
+
+  /** An alias keeps its own library's aliasee, which is imported as a local if another definition takes its name. */
+  private mapAliasee(aliasee: Global, provider: Provider): Global {
+    if (aliasee.isDeclaration || this.prevails(aliasee, provider)) return this.mapGlobal(aliasee, provider);
+    let target = this.overriddenAliasees.get(aliasee);
+    if (target === undefined) {
+      target = this.symbols.addLocal(aliasee);
+      this.overriddenAliasees.set(aliasee, target);
+      this.worklist.push({ source: aliasee, target, provider });
+    }
+    return target;
+  }
+
+  /** A library's first import brings what its code may rely on without naming it: assembly, and `IMPORTED_LISTS`. */
+  private copierFor(provider: Provider): SymbolCopier {
     const { module, origin } = provider;
     let copier = this.copiers.get(module);
-    if (copier === undefined) {
-      copier = new SymbolCopier(
-        this.destination,
-        (global: Global): Value => castPointerConstant(this.standInFor(global, provider), global.type),
-      );
-      this.copiers.set(module, copier);
+    if (copier !== undefined) return copier;
+    copier = new SymbolCopier(this.destination, (global) =>
+      castPointerConstant(this.mapGlobal(global, provider), global.type),
+    );
+    this.copiers.set(module, copier);
+    this.destination.assembly = this.destination.assembly.concat(module.assembly);
+    for (const name of origin === 'library' ? IMPORTED_LISTS : []) {
+      const list = module.global(name);
+      if (list?.linkage !== 'appending') continue;
+      const elements = linkedElements(list, (key) => this.prevails(key, provider));
+      if (elements.length > 0) append(this.symbols, list, elements.map(copier.value));
     }
-    const fn = original.asFunction;
+    return copier;
+  }
+
+  private copy(source: Global, target: Global, provider: Provider): void {
+    const { module, origin } = provider;
+    const copier = this.copierFor(provider);
+    const fn = source.asFunction;
     if (fn !== undefined && origin === 'libdevice') this.prepare(fn, module);
-    copier.copy(original, target);
+    copier.copy(source, target);
+    remapAliasee(source, target, (aliasee) => this.mapAliasee(aliasee, provider));
     target.origin = origin;
-    if (!original.isDeclaration) target.makeInternal();
+    if (!source.isDeclaration) target.makeInternal();
     const copy = target.asFunction;
-    if (copy !== undefined)
-      copy.attributes = filterAttributes(copy.attributes, ({ name }: Attribute) => name !== 'frame-pointer');
+    if (copy !== undefined) copy.attributes = filterAttributes(copy.attributes, ({ name }) => name !== 'frame-pointer');
   }
 
   /** Cleans and specialises a function of libdevice, once for as long as the library is kept. */
@@ -184,17 +228,15 @@ export class Importer {
   /** Annotations and debug units belong to the functions that came along; the rest is the library's own. */
   private adoptMetadata(module: Module, copier: SymbolCopier): void {
     const adopt = (name: string, nodes: readonly MetadataNode[]): void => {
-      const copies = nodes.map((node: MetadataNode) => copier.nodes.node(node));
+      const copies = nodes.map((node) => copier.nodes.node(node));
       if (copies.length > 0) appendNamedMetadata(this.destination, name, copies);
     };
     const isImported = (annotation: MetadataNode): boolean => {
       const subject = subjectOf(annotation);
-      return subject !== undefined && this.standIns.has(subject);
+      return subject !== undefined && this.valueMap.has(subject);
     };
     adopt(ANNOTATIONS, module.namedMetadata.get(ANNOTATIONS)?.filter(isImported) ?? []);
-    const units = module.namedMetadata
-      .get('llvm.dbg.cu')
-      ?.filter((unit: MetadataNode) => copier.nodes.copies.has(unit));
+    const units = module.namedMetadata.get('llvm.dbg.cu')?.filter((unit) => copier.nodes.copies.has(unit));
     if (units === undefined || units.length === 0) return;
     adopt('llvm.dbg.cu', units);
     for (const key of ['Debug Info Version', 'Dwarf Version']) {
@@ -204,7 +246,7 @@ export class Importer {
   }
 
   private likelyCallee(name: string, called: Type): string | undefined {
-    return this.namesNear(name).find((candidate: string) => {
+    return this.namesNear(name).find((candidate) => {
       const signature = this.find(candidate, true)?.global.entity?.valueType;
       return signature !== undefined && isAdaptable(called, signature);
     });
@@ -227,7 +269,7 @@ function forgetBuild(fn: IrFunction): void {
   for (const block of fn.blocks) {
     for (const instruction of block.instructions) {
       if (instruction.attachments.length === 0) continue;
-      const kept = instruction.attachments.filter(({ name }: Attachment) => name !== 'srcloc');
+      const kept = instruction.attachments.filter(({ name }) => name !== 'srcloc');
       instruction.attachments = kept.length === 0 ? NO_ATTACHMENTS : kept;
     }
   }

@@ -1,10 +1,11 @@
-import { integerValue } from '../ir/constants.ts';
+import { integerConstant, integerValue } from '../ir/constants.ts';
 import { type Diagnostic, diagnostic, fail, showName } from '../ir/diagnostics.ts';
 import type { Global } from '../ir/globals.ts';
 import { asNode, asValue, type Metadata, MetadataNode, stringOf } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';
-import { MODULE_FLAGS, moduleFlag } from '../ir/nvvm.ts';
+import { MODULE_FLAGS } from '../ir/nvvm.ts';
 import type { Place } from '../ir/source.ts';
+import { I32 } from '../ir/types.ts';
 import type { Value } from '../ir/values.ts';
 
 /** LLVM's numbers for how two values of a module flag combine. */
@@ -26,17 +27,17 @@ class Fingerprints {
   of(metadata: Metadata | undefined, depth = 0): string {
     if (metadata === undefined || typeof metadata === 'string') return metadata ?? '';
     if (metadata.kind === 'constant') {
-      return `${metadata.text}${metadata.operands.map((operand: Value) => this.of(operand, depth))}`;
+      return `${metadata.text}${metadata.operands.map((operand) => this.of(operand, depth))}`;
     }
     if (metadata.kind === 'node' && metadata.tag === '' && !metadata.isDistinct && depth < 3) {
-      return `{${metadata.values.map((item: Metadata) => this.of(item, depth + 1))}}`;
+      return `{${metadata.values.map((item) => this.of(item, depth + 1))}}`;
     }
     if (!this.identities.has(metadata)) this.identities.set(metadata, this.identities.size);
     return `#${this.identities.get(metadata)}`;
   }
 
   unique<T extends Metadata>(items: readonly T[]): T[] {
-    return [...new Map(items.map((item: T) => [this.of(item), item])).values()];
+    return [...new Map(items.map((item) => [this.of(item), item])).values()];
   }
 }
 
@@ -45,34 +46,87 @@ export function appendNamedMetadata(module: Module, name: string, nodes: readonl
   module.namedMetadata.set(name, new Fingerprints().unique([...(module.namedMetadata.get(name) ?? []), ...nodes]));
 }
 
-function behaviourOf(flag: MetadataNode): Behaviour {
-  return Number(integerValue(asValue(flag.values[0])));
+/** Merges the flags of another module into the module's by LLVM's rules, and gives the warnings that they call for. */
+export function mergeModuleFlags(module: Module, incoming: readonly MetadataNode[], place: Place): Diagnostic[] {
+  const existing = module.namedMetadata.get(MODULE_FLAGS) ?? [];
+  if (existing.length === 0 || incoming.length === 0) {
+    appendNamedMetadata(module, MODULE_FLAGS, incoming);
+    return [];
+  }
+  const warnings: Diagnostic[] = [];
+  const prints = new Fingerprints();
+  const isRequirement = (flag: MetadataNode): boolean => behaviourOf(flag) === Behaviour.Require;
+  const byKey = (flags: readonly MetadataNode[]): Map<string, MetadataNode> =>
+    new Map(flags.filter((flag) => !isRequirement(flag)).map((flag) => [keyOf(flag), flag]));
+  const [ours, theirs] = [byKey(existing), byKey(incoming)];
+  const merged = new Map([...ours, ...theirs]);
+  for (const [key, flag] of merged) {
+    const earlier = ours.get(key);
+    if (earlier !== undefined && theirs.has(key)) merged.set(key, mergeFlag(earlier, flag, place, warnings));
+    // A module that lacks a `Min` flag counts as saying 0.
+    else if (behaviourOf(flag) === Behaviour.Min) merged.set(key, withValue(flag, integerConstant(I32, 0)));
+  }
+  const requirements = prints.unique([...existing, ...incoming].filter(isRequirement));
+  for (const requirement of requirements) {
+    const [name, value] = asNode(requirement.values[2])?.values ?? [];
+    const key = stringOf(name) ?? '';
+    const [found, wanted] = [prints.of(merged.get(key)?.values[2]), prints.of(value)];
+    if (found !== wanted) {
+      fail(`module flag ${showName(key)} is ${found || 'missing'}, but an input requires it to be ${wanted}`, place);
+    }
+  }
+  module.namedMetadata.set(MODULE_FLAGS, [...merged.values(), ...requirements]);
+  return warnings;
 }
 
-/** Merges one module flag by LLVM's rules; gives a warning where they call for one. */
-export function mergeModuleFlag(module: Module, flag: MetadataNode, place: Place): Diagnostic | undefined {
-  const key = stringOf(flag.values[1]) ?? '';
-  const known = moduleFlag(module, key);
-  const incoming = behaviourOf(flag);
-  if (known === undefined || incoming === Behaviour.Require) {
-    appendNamedMetadata(module, MODULE_FLAGS, [flag]);
-    return undefined;
-  }
+function mergeFlag(ours: MetadataNode, theirs: MetadataNode, place: Place, warnings: Diagnostic[]): MetadataNode {
   const prints = new Fingerprints();
-  const [ours, theirs] = [known.values[2], flag.values[2]];
-  const behaviours = [behaviourOf(known), incoming];
-  const conflict = `module flag ${showName(key)} is ${prints.of(theirs)} here, but ${prints.of(ours)} in an earlier input`;
-  if (behaviours[0] !== incoming && behaviours.includes(Behaviour.Override)) {
-    if (incoming === Behaviour.Override) known.values = flag.values;
-  } else if (incoming === Behaviour.Append || incoming === Behaviour.AppendUnique) {
-    const items = [...(asNode(ours)?.values ?? []), ...(asNode(theirs)?.values ?? [])];
-    known.values[2] = new MetadataNode('', incoming === Behaviour.Append ? items : prints.unique(items));
-  } else if (prints.of(ours) === prints.of(theirs)) return undefined;
-  else if (behaviours.includes(Behaviour.Max) || behaviours.includes(Behaviour.Min)) {
-    const isLarger = (integerValue(asValue(theirs)) ?? 0n) > (integerValue(asValue(ours)) ?? 0n);
-    if (isLarger === behaviours.includes(Behaviour.Max)) known.values[2] = theirs;
-  } else if (behaviours.includes(Behaviour.Error) || incoming === Behaviour.Override) {
-    fail(`${conflict}${key.endsWith('-ftz') ? '; choose with --ftz' : ''}`, place);
-  } else return diagnostic('warning', `${conflict}, which is kept`, place);
-  return undefined;
+  const key = keyOf(ours);
+  const [ourValue, theirValue] = [ours.values[2], theirs.values[2]];
+  const behaviours = [behaviourOf(ours), behaviourOf(theirs)];
+  // Where the behaviours differ, `Override` prevails over all, and `Max` and `Min` over `Warning`.
+  const prevailing = behaviours[1] === Behaviour.Override || behaviours[0] === Behaviour.Warning ? theirs : ours;
+  const behaviour = behaviourOf(prevailing);
+  const isExtreme = behaviour === Behaviour.Max || behaviour === Behaviour.Min;
+  if (behaviours[0] !== behaviours[1]) {
+    if (behaviour === Behaviour.Override) return prevailing;
+    if (!isExtreme || !behaviours.includes(Behaviour.Warning)) {
+      fail(
+        `module flag ${showName(key)} has behaviour ${behaviours[1]} here, but ${behaviours[0]} in an earlier input`,
+        place,
+      );
+    }
+  }
+  if (behaviour === Behaviour.Append || behaviour === Behaviour.AppendUnique) {
+    const items = [...(asNode(ourValue)?.values ?? []), ...(asNode(theirValue)?.values ?? [])];
+    return withValue(ours, new MetadataNode('', behaviour === Behaviour.Append ? items : prints.unique(items)));
+  }
+  if (isExtreme) {
+    const isLarger = (integerValue(asValue(theirValue)) ?? 0n) > (integerValue(asValue(ourValue)) ?? 0n);
+    return withValue(prevailing, isLarger === (behaviour === Behaviour.Max) ? theirValue : ourValue);
+  }
+  if (prints.of(ourValue) === prints.of(theirValue)) return ours;
+  const conflict = `module flag ${showName(key)} is ${prints.of(theirValue)} here, but ${prints.of(ourValue)} in an earlier input`;
+  if (behaviour !== Behaviour.Warning) fail(`${conflict}${key.endsWith('-ftz') ? '; choose with --ftz' : ''}`, place);
+  warnings.push(diagnostic('warning', `${conflict}, which is kept`, place));
+  return ours;
+}
+
+function keyOf(flag: MetadataNode): string {
+  return stringOf(flag.values[1]) ?? '';
+}
+
+/** Older front ends wrote a few flags with another behaviour, which LLVM upgrades as it reads them. */
+function behaviourOf(flag: MetadataNode): Behaviour {
+  const written: Behaviour = Number(integerValue(asValue(flag.values[0])));
+  const key = keyOf(flag);
+  if (key === 'PIC Level' && (written === Behaviour.Error || written === Behaviour.Max)) return Behaviour.Min;
+  if (written !== Behaviour.Error) return written;
+  if (key === 'PIE Level') return Behaviour.Max;
+  return key === 'branch-target-enforcement' || key.startsWith('sign-return-address') ? Behaviour.Min : written;
+}
+
+/** A new node, since other metadata may share the flag's. */
+function withValue(flag: MetadataNode, value: Metadata): MetadataNode {
+  return new MetadataNode('', [flag.values[0], flag.values[1], value]);
 }
