@@ -13,6 +13,9 @@ import { findPtxas } from '../../src/node/toolchain/ptxas.ts';
 const TYPED = readFileSync('examples/make/wave.ll', 'utf8');
 const KERNELS = { typed: TYPED, opaque: TYPED.replaceAll('float*', 'ptr') };
 const PACKED = /^(dist|bazel|BUILD\.bazel|MODULE\.bazel|WORKSPACE|README\.md|package\.json)$/;
+const INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund'];
+/** V8 accepts the code cache of Node 20.20 in 20.19.0, and crashes. */
+const OTHER_NODES = ['20.19.0', '22.12.0', '24.0.0'];
 const TSC = resolve('node_modules/typescript/bin/tsc');
 
 const CONSUMER = `import { type CompileResult, type Diagnostic, LinkError, type Plugin, Program } from 'nvvm-link';
@@ -67,10 +70,31 @@ function tryLibrary(project: string): void {
   assert.equal(run(project, process.execPath, 'consumer.js'), 'true true true 1');
 }
 
+/** The package's code cache is of this Node, and the releases share one home folder. Each runs twice, to read its own. */
+function tryOtherNodes(project: string, folder: string): void {
+  if (process.platform !== 'linux' || process.arch !== 'x64') {
+    console.log('other releases of Node are not tried');
+    return;
+  }
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{}');
+  const aliases = OTHER_NODES.map((version) => `node-${version}@npm:node-linux-x64@${version}`);
+  run(folder, 'npm', ...INSTALL, '--no-bin-links', ...aliases);
+  const args = [join(project, 'node_modules', '.bin', 'nvvm-link'), 'typed.ll', '--libdevice=builtin', '--emit=ptx'];
+  const env = { XDG_CACHE_HOME: join(folder, 'cache'), NODE_OPTIONS: undefined };
+  const expected = run(project, process.execPath, ...args);
+  for (const version of [...OTHER_NODES, ...OTHER_NODES]) {
+    const node = join(folder, 'node_modules', `node-${version}`, 'bin', 'node');
+    const { stdout, stderr } = execaSync(node, args, { cwd: project, env, timeout: 60_000 });
+    assert.deepEqual([stdout, stderr], [expected, ''], `under Node ${version}`);
+  }
+  console.log(`works under Node ${OTHER_NODES.join(', ')}`);
+}
+
 function tryInstall(project: string, source: string): void {
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), JSON.stringify({ private: true, type: 'module' }));
-  run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', source);
+  run(project, 'npm', ...INSTALL, source);
   const visible = readdirSync(join(project, 'node_modules')).filter((name: string) => !name.startsWith('.'));
   assert.deepEqual(visible, ['nvvm-link'], 'the package has no dependencies');
   const installed = join(project, 'node_modules', 'nvvm-link');
@@ -86,6 +110,7 @@ const folder = mkdtempSync(join(tmpdir(), 'nvvm-link-package-'));
 try {
   run('.', 'npm', 'pack', '--pack-destination', folder);
   tryInstall(join(folder, 'tarball'), join(folder, readdirSync(folder)[0]));
+  tryOtherNodes(join(folder, 'tarball'), join(folder, 'nodes'));
   tryInstall(join(folder, 'git'), `git+${pathToFileURL(resolve('.'))}#${run('.', 'git', 'rev-parse', 'HEAD')}`);
 } finally {
   rmSync(folder, { recursive: true, force: true });

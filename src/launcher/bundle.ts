@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 import type * as main from '../cli/main.ts';
 import { CodeCache, userCache } from './code-cache.ts';
+import { identifyNode, type NodeBuild } from './node-build.ts';
 import { readBriefly } from './read-briefly.ts';
 
 /** The bundle begins with a comment of this length that holds its `Contents` as JSON. */
@@ -31,6 +32,7 @@ export class Bundle {
   private readonly require: (name: string) => unknown;
   private readonly host: Host;
   private readonly scripts = new Map<string, Script>();
+  private readonly node: NodeBuild | undefined = identifyNode();
   private cache: CodeCache | undefined;
 
   constructor(folder: string, require: (name: string) => unknown, importModule: Host['importModule']) {
@@ -39,14 +41,14 @@ export class Bundle {
     this.contents = JSON.parse(this.text('//'.length, HEADER_LENGTH - '//'.length));
     this.require = require;
     this.host = { importModule, loadPart: (name: string): unknown => this.evaluate(this.compile(name)) };
-    this.cache = new CodeCache(join(folder, 'code-cache'), this.contents.digest, false);
+    this.cache = this.node && new CodeCache(join(folder, 'code-cache'), this.contents.digest, this.node, false);
   }
 
   /** Compiling is a third of a small link, so it is spared where it can be. */
   async load(): Promise<typeof main> {
     let script = this.compile(MAIN_PART);
     if (script.cachedDataRejected !== false) {
-      this.cache = userCache(this.contents.digest);
+      this.cache = this.node && userCache(this.contents.digest, this.node);
       if (this.cache !== undefined) script = this.compile(MAIN_PART);
     }
     return script.cachedDataRejected === false ? this.evaluate(script) : this.fillCache(script);

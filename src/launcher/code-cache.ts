@@ -17,6 +17,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import type { NodeBuild } from './node-build.ts';
 import { readBriefly } from './read-briefly.ts';
 
 const WRITABLE_BY_OTHERS = 0o022;
@@ -39,17 +40,20 @@ function holds(descriptor: number, start: number, data: Buffer): boolean {
 }
 
 /**
- * A folder with a file for each part. A file holds the data and a seal that names the part and the bundle, and then
- * both again: V8 runs damaged data unchecked, and comparing two copies is quicker than loading one of Node's checksums.
+ * A folder with a file for each part. A file holds the data and a seal that names the part, the bundle and the build
+ * of Node, and then both again: V8 runs damaged data unchecked, and comparing two copies is quicker than loading one of
+ * Node's checksums.
  */
 export class CodeCache {
   private readonly folder: string;
   private readonly digest: string;
+  private readonly node: NodeBuild;
   private readonly mustBePrivate: boolean;
 
-  constructor(folder: string, digest: string, mustBePrivate: boolean) {
+  constructor(folder: string, digest: string, node: NodeBuild, mustBePrivate: boolean) {
     this.folder = folder;
     this.digest = digest;
+    this.node = node;
     this.mustBePrivate = mustBePrivate;
   }
 
@@ -100,16 +104,16 @@ export class CodeCache {
   }
 
   private sealOf(part: string): string {
-    return `${part} of ${this.digest}`;
+    return `${part} of ${this.digest} by ${this.node.name} ${this.node.header}`;
   }
 }
 
-/** For when the cache that came with the bundle was made by another version of Node. */
-export function userCache(digest: string): CodeCache | undefined {
+/** For when the cache that came with the bundle was made by another build of Node. */
+export function userCache(digest: string, node: NodeBuild): CodeCache | undefined {
   const { XDG_CACHE_HOME, LOCALAPPDATA, HOME, NODE_OPTIONS } = process.env;
   // V8's flags are part of what a cache must match, and these can change them from run to run.
   if (process.execArgv.length > 0 || NODE_OPTIONS) return undefined;
   const base = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && join(HOME, '.cache'));
   if (!base || !isAbsolute(base)) return undefined;
-  return new CodeCache(join(base, 'nvvm-link', `${process.version}-${process.arch}`), digest, true);
+  return new CodeCache(join(base, 'nvvm-link', node.name), digest, node, true);
 }

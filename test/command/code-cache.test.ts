@@ -1,10 +1,12 @@
-import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CodeCache } from '../../src/launcher/code-cache.ts';
+import { identifyNode } from '../../src/launcher/node-build.ts';
 import { COMMAND, runCommand, runTool, scratchFolder } from '../support/command.ts';
 import { WAVE } from '../support/project.ts';
 
+const NODE = identifyNode();
 const ARGS = ['-', '--libdevice=builtin'];
 
 /** A copy of the command, and a home for the user's cache. */
@@ -17,7 +19,7 @@ function installation() {
       input: WAVE,
       env: { XDG_CACHE_HOME: home, NODE_OPTIONS: undefined, ...env },
     });
-  const own = join(home, 'nvvm-link', `${process.version}-${process.arch}`);
+  const own = join(home, 'nvvm-link', NODE.name);
   return { folder, shipped: join(folder, 'dist', 'code-cache'), own, run };
 }
 
@@ -75,7 +77,7 @@ describe('a cache', () => {
   const data = Buffer.from(Array.from({ length: 100_000 }, (_, i) => i % 251));
   const filled = () => {
     const folder = join(scratchFolder(), 'cache');
-    const cache = new CodeCache(folder, 'digest', true);
+    const cache = new CodeCache(folder, 'digest', NODE, true);
     expect(cache.prepare()).toBe(true);
     cache.write('part', data);
     expect(cache.read('part')?.equals(data)).toBe(true);
@@ -93,9 +95,24 @@ describe('a cache', () => {
 
   test('is not read for another bundle or part', () => {
     const { cache, folder, file } = filled();
-    expect(new CodeCache(folder, 'tsegid', true).read('part')).toBeUndefined();
+    expect(new CodeCache(folder, 'tsegid', NODE, true).read('part')).toBeUndefined();
     cpSync(file, join(folder, 'trap'));
     expect(cache.read('trap')).toBeUndefined();
+  });
+
+  test('is not read by another build of the same version of Node', () => {
+    const folder = scratchFolder();
+    const cacheOf = (executable: string, date: number) => {
+      writeFileSync(join(folder, 'node'), executable);
+      utimesSync(join(folder, 'node'), date, date);
+      return new CodeCache(folder, 'digest', identifyNode(join(folder, 'node')), false);
+    };
+    const rest = '.'.repeat(10_000);
+    cacheOf(`build 1${rest}`, 1).write('part', data);
+    expect(cacheOf(`build 1${rest}`, 1).read('part')?.equals(data)).toBe(true);
+    expect(cacheOf(`build 2${rest}`, 1).read('part')).toBeUndefined();
+    expect(cacheOf(`build 1${rest}.`, 1).read('part')).toBeUndefined();
+    expect(cacheOf(`build 1${rest}`, 2).read('part')).toBeUndefined();
   });
 
   test('is not read where others may write', () => {
