@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runTool, scratchFolder } from './support/command.ts';
-import { allFixtures, type Fixture, linkFixture, patternOf } from './support/fixtures.ts';
+import { allFixtures, directivesOf, type Fixture, linkFixture, patternOf } from './support/fixtures.ts';
 import { needsCudaLibdevice } from './support/libdevice.ts';
 import { needs } from './support/tools.ts';
 
@@ -26,11 +26,29 @@ function expectCompiled(fixture: Fixture, ir: string, version: string) {
   expect(llc.status, llc.stderr).toBe(0);
   expect(llc.stderr).not.toContain('invalid debug info');
   expectMatches(fixture, 'ptx', llc.stdout);
-  const ptxas = runTool('ptxas', ['-arch=sm_80', '-O0', '-c', '-o', join(scratchFolder(), 'out.o'), '-'], {
-    input: llc.stdout,
-  });
+  return llc.stdout;
+}
+
+function expectAssembled(ptx: string) {
+  const args = ['-arch=sm_80', '-O0', '-c', '-o', join(scratchFolder(), 'out.o'), '-'];
+  const ptxas = runTool('ptxas', args, { input: ptx });
   expect(ptxas.status, ptxas.stderr).toBe(0);
 }
+
+test.for([
+  '; what: x\n; ptx-nto: y',
+  '; what: x\n;ir: y',
+  '; what: x\n; IR: y',
+  '; what: x\n; ir not: y',
+  '; what: x\n  ; ir: y',
+  '; what: x\n; ir:',
+  '; waht: x',
+  '; ir: y',
+  '; what: x\n; libdevice: cdua',
+  '; what: x\n; llc: none\n; ptx: y',
+])('a directive that would check nothing is refused: %j', (text) => {
+  expect(() => directivesOf('k.ll', text)).toThrow(/^k\.ll: /);
+});
 
 describe.each(allFixtures())('$name', (fixture) => {
   const written = fixture.said('exit').length > 0 ? 'none' : (fixture.said('llc')[0] ?? '14 22');
@@ -47,10 +65,17 @@ describe.each(allFixtures())('$name', (fixture) => {
     });
 
     for (const version of versions) {
-      test(`compiles with ${libdevice} and llc ${version}`, (context) => {
-        needs(context, `llc-${version}`, 'ptxas');
+      let ptx: string | undefined;
+      const compiled = (context) => {
+        needs(context, `llc-${version}`);
         if (libdevice === 'cuda') needsCudaLibdevice(context);
-        expectCompiled(fixture, expectLinked(fixture, libdevice), version);
+        ptx ??= expectCompiled(fixture, expectLinked(fixture, libdevice), version);
+        return ptx;
+      };
+      test(`compiles with ${libdevice} and llc ${version}`, (context) => void compiled(context));
+      test(`assembles with ${libdevice} and llc ${version}`, (context) => {
+        needs(context, 'ptxas');
+        expectAssembled(compiled(context));
       });
     }
   }

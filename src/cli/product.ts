@@ -7,6 +7,7 @@ import type { Arguments } from '../node/arguments.ts';
 import { readFileInput } from '../node/files.ts';
 import { NODE_HOST } from '../node/host.ts';
 import { loadPlugins, loadToolchain } from '../node/lazy.ts';
+import { diagnosticsForIr } from '../node/llc-flags.ts';
 import type { Channels } from './channels.ts';
 import { tuneForInput } from './tuning.ts';
 
@@ -38,7 +39,7 @@ export async function makeProduct(inputs: readonly string[], parsed: Arguments, 
   const plugins = options.plugin === undefined ? [] : await loadPlugins().importPlugins(options.plugin);
   const linked = runLinkJob({ modules, libraries: [], options, plugins }, NODE_HOST);
   const others = [...linked.filesRead, ...namedFiles(parsed)];
-  if (emit === 'll') return { chunks: linked.chunks, diagnostics: linked.diagnostics, others };
+  if (emit === 'll') return { chunks: linked.chunks, diagnostics: diagnosticsForIr(linked, options), others };
   const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, options);
   return { chunks: [cubin ?? ptx], diagnostics, others };
 }

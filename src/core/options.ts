@@ -61,6 +61,12 @@ export interface CompileOptions extends LinkOptions {
   llcArg?: readonly string[];
   /** The ptxas to run. By default the one on `PATH`. */
   ptxas?: string;
+  /** libnvvm's `-g`. The module's debug information always reaches the PTX; if it has any, this gives ptxas `-g`. */
+  deviceDebug?: boolean;
+  /** Gives ptxas `-lineinfo`, if the module has debug information. */
+  generateLineInfo?: boolean;
+  /** The least percentage of its range that a switch must fill to become a jump table; with 101, none does. */
+  jumpTableDensity?: number;
 }
 
 export interface Architecture {
@@ -140,6 +146,12 @@ const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   llc: TEXT,
   llcArg: TEXTS,
   ptxas: TEXT,
+  deviceDebug: SWITCH,
+  generateLineInfo: SWITCH,
+  jumpTableDensity: [
+    where((value) => typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= 101),
+    'an integer from 0 to 101',
+  ],
 };
 
 function isOptionName(key: string): key is keyof CompileOptions {

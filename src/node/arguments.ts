@@ -46,6 +46,8 @@ const BY_LONG_NAME = new Map(
     .map((flag: Flag) => [longNameOf(flag), flag]),
 );
 
+const NO_LTO =
+  "-gen-lto is not supported: only libnvvm writes NVIDIA's LTO IR. To optimise across modules, link them all here with --internalize";
 const MOST_ARGUMENT_FILES = 1000;
 
 /** A line is one argument as it stands, with no quoting. */
@@ -76,6 +78,7 @@ function normalize(given: readonly string[], argumentFiles: string[]): string[] 
     }
     const [, written, value] = /^--?([a-z][\w-]+)(=.*)?$/s.exec(words[i]) ?? [];
     const name = written?.replaceAll('_', '-').replace(/^fmad$/, 'fma');
+    if (name === 'gen-lto') throw new UsageError(NO_LTO);
     const flag = words[i] === '-o' ? BY_LONG_NAME.get('output') : BY_LONG_NAME.get(name);
     if (flag === undefined) normal.push(words[i]);
     else if (value !== undefined || flag.parse === undefined) normal.push(`--${name}${value ?? ''}`);

@@ -50,6 +50,10 @@ function architecture(text: string): string {
   return parseArchitecture(text) === undefined ? refuse('a name such as sm_80, compute_80 or sm_90a') : text;
 }
 
+function density(text: string): number {
+  return /^\d+$/.test(text) && Number(text) <= 101 ? Number(text) : refuse('an integer from 0 to 101');
+}
+
 function reflectSetting(text: string, earlier: unknown): object {
   const [, key, digits] = /^([^=]+)=(-?\d+|0x[\da-f]+)$/i.exec(text) ?? [];
   const value = Number(digits);
@@ -126,6 +130,13 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     },
     { syntax: '--llc-arg <ARG>', help: 'a further argument for llc; repeatable', parse: repeated },
     { syntax: '--ptxas <FILE>', help: 'the ptxas to run (default: the one on PATH)', parse: word },
+    { syntax: '-g, --device-debug', help: 'give ptxas -g, if the module has debug information' },
+    { syntax: '--generate-line-info', help: 'give ptxas -lineinfo, if the module has debug information' },
+    {
+      syntax: '--jump-table-density <0..101>',
+      help: "the percentage of its range that a switch must fill to become a jump table (default: llc's)",
+      parse: density,
+    },
   ],
   'Passes:': [
     { syntax: '--plugin <FILE>', help: 'load passes from a JavaScript module; repeatable', parse: repeated },

@@ -7,6 +7,7 @@ import { parseOptionStrings } from './arguments.ts';
 import { MAX_INPUT_BYTES, refuseLarge } from './files.ts';
 import { NODE_HOST } from './host.ts';
 import { loadPlugins, loadToolchain } from './lazy.ts';
+import { diagnosticsForIr } from './llc-flags.ts';
 
 /** What `Program.link` gives. */
 export interface LinkResult {
@@ -48,7 +49,9 @@ export class Program {
    * @throws {LinkError} For bad input or options.
    */
   link(options: LinkOptions | readonly string[] = {}): LinkResult {
-    return resultOf(this.#link(optionsOf(options)));
+    const checked = optionsOf(options);
+    const linked = this.#link(checked);
+    return { ir: irOf(linked), diagnostics: diagnosticsForIr(linked, checked) };
   }
 
   /**
@@ -60,7 +63,7 @@ export class Program {
     const checked = optionsOf(options);
     const linked = this.#link(checked);
     const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, checked);
-    return { ...resultOf(linked), ptx: ptx.toString(), ...(cubin && { cubin }), diagnostics };
+    return { ir: irOf(linked), ptx: ptx.toString(), ...(cubin && { cubin }), diagnostics };
   }
 
   #link(options: LinkOptions): Linked {
@@ -69,8 +72,8 @@ export class Program {
   }
 }
 
-function resultOf({ chunks, diagnostics }: Linked): LinkResult {
-  return { ir: textOf(Buffer.concat(chunks)), diagnostics };
+function irOf({ chunks }: Linked): string {
+  return textOf(Buffer.concat(chunks));
 }
 
 function isList(options: unknown): options is readonly string[] {

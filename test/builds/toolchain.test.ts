@@ -1,9 +1,8 @@
-import { symlinkSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { describe, expect, test, vi } from 'vitest';
 import { LinkError, Program } from '../../src/index.ts';
 import { runTool } from '../support/command.ts';
-import { project, WAVE } from '../support/project.ts';
+import { project, WAVE, withTools } from '../support/project.ts';
 import { findTool, needs } from '../support/tools.ts';
 
 const OPAQUE = WAVE.replaceAll('float*', 'ptr');
@@ -22,15 +21,6 @@ function compile(source, options) {
   const program = new Program();
   program.addModule(source, 'k.ll');
   return program.compile({ libdevice: 'builtin', ...options });
-}
-
-/** A project whose PATH has only `bin`, with links to the `real` tools under the names given. */
-function withTools(context, real, files = {}) {
-  needs(context, ...Object.values(real));
-  const made = project({ 'k.ll': WAVE, 'bin/.keep': '', 'tmp/.keep': '', ...files });
-  for (const [name, tool] of Object.entries(real)) symlinkSync(findTool(tool), made.path(`bin/${name}`));
-  const env = { PATH: made.path('bin'), TMPDIR: made.path('tmp'), CUDA_HOME: undefined, CUDA_PATH: undefined };
-  return { ...made, env, run: (...args) => made.run(['--libdevice=builtin', ...args], { env }) };
 }
 
 describe('Program.compile', () => {

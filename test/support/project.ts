@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { COMMAND, ROOT, type RunOptions, runCommand, runTool, scratchFolder } from './command.ts';
+import { findTool, needs } from './tools.ts';
 
 /** A kernel with typed pointers that calls `sinf` and `expf`. */
 export const WAVE = readFileSync(join(ROOT, 'examples/make/wave.ll'), 'utf8');
@@ -35,4 +36,13 @@ export function project(files: Record<string, string | Uint8Array> = { 'k.ll': W
       return runTool('script', ['-qec', line, '/dev/null'], options);
     },
   };
+}
+
+/** A project whose PATH has only `bin`, with links to the `real` tools under the names given. */
+export function withTools(context, real, files = {}) {
+  needs(context, ...Object.values(real));
+  const made = project({ 'k.ll': WAVE, 'bin/.keep': '', 'tmp/.keep': '', ...files });
+  for (const [name, tool] of Object.entries(real)) symlinkSync(findTool(tool), made.path(`bin/${name}`));
+  const env = { PATH: made.path('bin'), TMPDIR: made.path('tmp'), CUDA_HOME: undefined, CUDA_PATH: undefined };
+  return { ...made, env, run: (...args) => made.run(['--libdevice=builtin', ...args], { env }) };
 }

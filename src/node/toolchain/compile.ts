@@ -3,6 +3,7 @@
 import type { Linked } from '../../core/link-job.ts';
 import type { CompileOptions } from '../../core/options.ts';
 import { type Diagnostic, fail, LinkError, UsageError } from '../../ir/diagnostics.ts';
+import { pointerSizesOf } from '../llc-flags.ts';
 import { generatePtx } from './llc.ts';
 import { needsOf } from './needs.ts';
 import { assemble, findPtxas } from './ptxas.ts';
@@ -15,17 +16,16 @@ export interface Compiled {
 }
 
 /** Throws a `LinkError` that holds the warnings so far too. */
-export async function compileLinked(
-  { chunks, module, arch, ...linked }: Linked,
-  options: CompileOptions,
-): Promise<Compiled> {
+export async function compileLinked(linked: Linked, options: CompileOptions): Promise<Compiled> {
   const taken = options.llcArg?.find((word: string) => /^--?(mcpu|march|o)(=|$)/.test(word));
   if (taken !== undefined) {
     throw new UsageError(
       `--llc-arg cannot pass '${taken}': the target comes from --arch and the module, the file from -o`,
     );
   }
-  const diagnostics = [...linked.diagnostics];
+  const { chunks, module, arch } = linked;
+  const pointers = pointerSizesOf(linked);
+  const diagnostics = [...linked.diagnostics, ...pointers.warnings];
   try {
     const needs = needsOf(module);
     const ptxas = findPtxas(options.ptxas);
@@ -33,9 +33,10 @@ export async function compileLinked(
       fail(`a cubin runs on one architecture, and the module names none; give --arch, such as --arch=sm_80`);
     }
     const assembler = options.emit === 'cubin' ? (ptxas ?? refuseWithoutPtxas()) : undefined;
-    const { ptx, ...generated } = await generatePtx({ ir: Buffer.concat(chunks), arch, needs, options, ptxas });
+    const job = { ir: Buffer.concat(chunks), arch, needs, hasShortPointers: pointers.areShort, options, ptxas };
+    const { ptx, ...generated } = await generatePtx(job);
     diagnostics.push(...generated.diagnostics);
-    const assembled = assembler === undefined ? undefined : await assemble(assembler, ptx, arch, options);
+    const assembled = assembler === undefined ? undefined : await assemble(assembler, ptx, arch, needs, options);
     return { ptx, cubin: assembled?.cubin, diagnostics: [...diagnostics, ...(assembled?.diagnostics ?? [])] };
   } catch (error) {
     throw error instanceof LinkError ? new LinkError([...diagnostics, ...error.diagnostics]) : error;

@@ -2,15 +2,17 @@
 
 import type { Architecture, CompileOptions } from '../../core/options.ts';
 import { type Diagnostic, diagnostic, fail, LinkError } from '../../ir/diagnostics.ts';
+import { SHORT_POINTERS_FLAG } from '../llc-flags.ts';
 import { findProgram, installedTools, type LlvmTool, llvmToolAt, majorOf, optFor } from './find.ts';
 import { ATTRIBUTES_MAJOR, type Needs } from './needs.ts';
 import { type Outcome, quoted, runTool, warningsOf } from './process.ts';
-import { predates, ptxVersions } from './ptx-version.ts';
+import { doubtsAbout, predates, ptxVersions, withVersionNeeded } from './ptx-version.ts';
 
 export interface LlcJob {
   readonly ir: Buffer;
   readonly arch: Architecture;
   readonly needs: Needs;
+  readonly hasShortPointers: boolean;
   readonly options: CompileOptions;
   /** Its release limits the PTX version. */
   readonly ptxas: string | undefined;
@@ -38,6 +40,8 @@ interface Refusal {
 }
 
 const OPAQUE_POINTERS_MAJOR = 15;
+const PTX_FEATURE = /\+ptx\d/;
+const SHORT_POINTERS = /^--?nvptx-short-ptr\b/;
 const NEWER_LLVM = 'install a newer LLVM, or name its llc with --llc';
 
 export async function generatePtx(job: LlcJob): Promise<Generated> {
@@ -66,9 +70,23 @@ function ignoresAttributes(llc: LlvmTool, { newAttribute }: Needs): boolean {
   return newAttribute !== undefined && majorOf(llc) > 0 && majorOf(llc) < ATTRIBUTES_MAJOR;
 }
 
-function* candidatesFor({ options, needs }: LlcJob): Generator<LlvmTool> {
+function isGiven({ options }: LlcJob, pattern: RegExp): boolean {
+  return options.llcArg?.some((word) => pattern.test(word)) ?? false;
+}
+
+function isVersionInDoubt(job: LlcJob): boolean {
+  return job.needs.hasUnknownAssembly && !isGiven(job, PTX_FEATURE);
+}
+
+function* candidatesFor(job: LlcJob): Generator<LlvmTool> {
+  const { options, needs, ptxas } = job;
   if (options.llc !== undefined) {
     yield llvmToolAt(findProgram(options.llc) ?? fail(`cannot find the program '${options.llc}' that --llc names`));
+    return;
+  }
+  if (isVersionInDoubt(job) && ptxas === undefined) {
+    // The newest writes the highest version.
+    yield* [...installedTools('llc')].sort((a, b) => majorOf(b) - majorOf(a));
     return;
   }
   const lastResorts: LlvmTool[] = [];
@@ -105,7 +123,7 @@ async function generateWith(llc: LlvmTool, job: LlcJob): Promise<Generated | Ref
     const opt = optFor(llc);
     const message = `--opt needs the opt of the same release as ${llc.path}; install it beside llc or on PATH`;
     if (opt === undefined) return { llc, obstacle: Obstacle.NoOpt, message };
-    module = await run(opt, [`-O${options.opt}`, `-mcpu=${arch.name}`], job.ir);
+    module = await run(opt, [`-O${options.opt}`, `-mcpu=${arch.name}`, ...pointerArguments(job)], job.ir);
     if ('obstacle' in module) return module;
   }
   let result: Buffer | Refusal = module;
@@ -113,17 +131,32 @@ async function generateWith(llc: LlvmTool, job: LlcJob): Promise<Generated | Ref
     result = await run(llc.path, args, module);
     if (!('obstacle' in result) || result.obstacle !== Obstacle.Code) break;
   }
-  return 'obstacle' in result ? result : (unknownIntrinsicIn(result, llc) ?? { ptx: result, diagnostics });
+  if ('obstacle' in result) return result;
+  const refusal = unknownIntrinsicIn(result, llc);
+  if (refusal !== undefined || !isVersionInDoubt(job)) return refusal ?? { ptx: result, diagnostics };
+  if (job.ptxas === undefined) return { ptx: result, diagnostics: [...diagnostics, ...doubtsAbout(result, llc)] };
+  return { ptx: await withVersionNeeded(result, job.ptxas), diagnostics };
+}
+
+/** opt must see the pointers as llc will. */
+function pointerArguments({ hasShortPointers, options }: LlcJob): string[] {
+  const given = options.llcArg?.filter((word) => SHORT_POINTERS.test(word)) ?? [];
+  return given.length === 0 && hasShortPointers ? [SHORT_POINTERS_FLAG] : given;
 }
 
 /** llc's arguments, for each PTX version that is worth a try. The user's own take the place of ours. */
-function* argumentLists(llc: LlvmTool, { arch, needs, options, ptxas }: LlcJob): Generator<string[]> {
-  const { llcArg = [] } = options;
-  const isGiven = (pattern: RegExp): boolean => llcArg.some((word: string) => pattern.test(word));
+function* argumentLists(llc: LlvmTool, job: LlcJob): Generator<string[]> {
+  const { arch, needs, options, ptxas } = job;
+  const { llcArg = [], jumpTableDensity } = options;
   const common = [`-march=${needs.machine}`, `-mcpu=${arch.name}`];
   // By default llc 14 writes `.file 1 "folder" "name"`, which ptxas cannot read.
-  if (!isGiven(/^--?dwarf-directory\b/)) common.push('-dwarf-directory=0');
-  if (isGiven(/\+ptx\d/)) yield [...common, ...llcArg];
+  if (!isGiven(job, /^--?dwarf-directory\b/)) common.push('-dwarf-directory=0');
+  if (!isGiven(job, SHORT_POINTERS)) common.push(...pointerArguments(job));
+  for (const flag of ['jump-table-density', 'optsize-jump-table-density']) {
+    if (jumpTableDensity !== undefined && !isGiven(job, new RegExp(`^--?${flag}\\b`)))
+      common.push(`-${flag}=${jumpTableDensity}`);
+  }
+  if (isGiven(job, PTX_FEATURE)) yield [...common, ...llcArg];
   else
     for (const version of ptxVersions(llc, ptxas, arch, needs)) yield [...common, `-mattr=+ptx${version}`, ...llcArg];
 }

@@ -1,10 +1,14 @@
 /**
  * Chooses the PTX version. A low one loads on the most drivers and is the same on every machine, so it is the least
- * that the architecture and the code need. Only where that is not known is it the highest that llc and ptxas share.
+ * that the architecture and the code need. Where that is not known, it is the highest that llc and ptxas share,
+ * and ptxas is asked whether the result needs a higher one still.
  */
 import type { Architecture } from '../../core/options.ts';
+import { type Diagnostic, diagnostic } from '../../ir/diagnostics.ts';
 import { answerOf, type LlvmTool } from './find.ts';
 import type { Needs } from './needs.ts';
+import { runTool } from './process.ts';
+import { inTemporaryFolder } from './ptxas.ts';
 
 /** The version that brought each architecture after sm_75. */
 const FIRST_VERSIONS: Readonly<Record<number, number>> = {
@@ -30,6 +34,9 @@ const KNOWN_VERSIONS: readonly (readonly [number, number])[] = [
   [19, 85],
   [22, 90],
 ];
+
+const NEWEST_VERSION = Math.max(...KNOWN_VERSIONS.map(([, version]) => version));
+const VERSION_DIRECTIVE = /^\.version (\d+)\.(\d)$/m;
 
 /** Nothing for an architecture newer than this table. */
 function firstVersionFor({ name, number }: Architecture): number | undefined {
@@ -74,8 +81,9 @@ export function* ptxVersions(
   const least = Math.max(first ?? 0, needs.leastPtx);
   const upTo = (limit: number): number =>
     Math.max(least, highestOfLlc(llc, Math.min(limit, highestOfPtxas(ptxas))) ?? least);
-  // clang declares a token version, too low for the architecture, when it finds no CUDA toolkit.
-  const isUnknown = first === undefined || (needs.hasUnknownAssembly && needs.declaredPtx < least);
+  // A front end declares what its own code needs, not the user's assembly, so only a ptxas can bear that out.
+  const mayTrustDeclared = needs.declaredPtx >= least && ptxas !== undefined;
+  const isUnknown = first === undefined || (needs.hasUnknownAssembly && !mayTrustDeclared);
   if (isUnknown) {
     yield upTo(Number.POSITIVE_INFINITY);
     return;
@@ -84,4 +92,38 @@ export function* ptxVersions(
   yield version;
   const highest = upTo(Number.POSITIVE_INFINITY);
   if (highest > version) yield highest;
+}
+
+function versionIn(ptx: string): number {
+  const [, major, minor] = VERSION_DIRECTIVE.exec(ptx) ?? [];
+  return Number(major + minor);
+}
+
+function spelled(version: number): string {
+  return (version / 10).toFixed(1);
+}
+
+/** Raises `.version` to what ptxas says that the code needs, which may be beyond any that this llc can write. */
+export async function withVersionNeeded(ptx: Buffer, ptxas: string): Promise<Buffer> {
+  const text = ptx.toString('latin1');
+  const version = versionIn(text);
+  if (!(version < highestOfPtxas(ptxas))) return ptx;
+  // Asked for an entry that is not there, ptxas stops once it has read and checked the text.
+  const args = ['--entry', 'no.such.kernel', '-'];
+  const { said } = await inTemporaryFolder((folder) => runTool(ptxas, args, ptx, folder));
+  const named = [...said.join('\n').matchAll(/requires (?:PTX ISA )?\.?version (\d+)\.(\d)/g)];
+  const needed = named.reduce((highest, [, major, minor]) => Math.max(highest, Number(major + minor)), version);
+  return needed === version
+    ? ptx
+    : Buffer.from(text.replace(VERSION_DIRECTIVE, `.version ${spelled(needed)}`), 'latin1');
+}
+
+/** For unknown assembly that no ptxas can check. */
+export function doubtsAbout(ptx: Buffer, llc: LlvmTool): Diagnostic[] {
+  const version = versionIn(ptx.toString('latin1'));
+  if (!(version < NEWEST_VERSION)) return [];
+  const message =
+    `the inline assembly may need more than PTX ${spelled(version)}, the highest that ${llc.path} writes, and there is no ptxas ` +
+    `to check it; install a newer LLVM, or confirm the version with --llc-arg=-mattr=+ptx${version}`;
+  return [diagnostic('warning', message)];
 }

@@ -6,6 +6,7 @@ import type { Architecture, CompileOptions } from '../../core/options.ts';
 import { type Diagnostic, diagnostic, fail } from '../../ir/diagnostics.ts';
 import { reasonFor } from '../files.ts';
 import { findProgram } from './find.ts';
+import type { Needs } from './needs.ts';
 import { quoted, runTool, warningsOf } from './process.ts';
 
 export interface Assembled {
@@ -28,7 +29,7 @@ export function findPtxas(named: string | undefined): string | undefined {
 }
 
 /** The folder goes when the work ends, and also when the process is interrupted. */
-async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+export async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   let folder: string | undefined;
   const remove = (): void => {
     if (folder !== undefined) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
@@ -47,8 +48,21 @@ async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promi
   }
 }
 
-export function assemble(ptxas: string, ptx: Buffer, arch: Architecture, options: CompileOptions): Promise<Assembled> {
-  const args = [`-arch=${arch.name}`, '-o', OUTPUT_NAME, '-'];
+/** What nvcc gives ptxas for these options. Without debug information in the PTX, `-g` would only bring warnings. */
+function debugArguments({ deviceDebug, generateLineInfo }: CompileOptions, { hasDebugInfo }: Needs): string[] {
+  if (!hasDebugInfo) return [];
+  if (deviceDebug) return ['-g'];
+  return generateLineInfo ? ['-lineinfo'] : [];
+}
+
+export function assemble(
+  ptxas: string,
+  ptx: Buffer,
+  arch: Architecture,
+  needs: Needs,
+  options: CompileOptions,
+): Promise<Assembled> {
+  const args = [`-arch=${arch.name}`, ...debugArguments(options, needs), '-o', OUTPUT_NAME, '-'];
   return inTemporaryFolder(async (folder: string): Promise<Assembled> => {
     const outcome = await runTool(ptxas, args, ptx, folder);
     const { failure } = outcome;

@@ -1,0 +1,54 @@
+/**
+ * Recognises the inline assembly that the libraries and passes write, which PTX 6.3 has. An opcode alone says nothing:
+ * `bar.cta.sync` and a `min` of three values came years after `bar` and `min`. So a statement must match in full, with
+ * its qualifiers and the number and kind of its operands, and any other is taken to be new.
+ */
+const ROUNDING = '(rn|rz|rm|rp)';
+const FLOAT = '(ftz.)?(sat.)?(f32|f64)';
+const INTEGER = '[su](32|64)';
+const NUMBER = `(f32|f64|${INTEGER})`;
+
+/** By the number of operands. A dot stands for itself. */
+const FORMS: Readonly<Record<number, readonly string[]>> = {
+  2: [
+    `(abs|neg).${FLOAT}`,
+    `(rcp|sqrt).${ROUNDING}.${FLOAT}`,
+    `(rcp|sqrt|rsqrt|sin|cos|ex2|lg2).approx.${FLOAT}`,
+    `cvt.(${ROUNDING}i?.)?(ftz.)?(sat.)?${NUMBER}.${NUMBER}`,
+    `cvt.(${ROUNDING}.(ftz.)?f16.(f32|f64)|f32.f16)`,
+    `bfind.(shiftamt.)?${INTEGER}`,
+    '(brev|clz|popc|mov).b(32|64)',
+  ],
+  3: [
+    `(add|sub|mul|div).${ROUNDING}.${FLOAT}`,
+    `div.(approx|full).${FLOAT}`,
+    `(min|max|copysign).${FLOAT}`,
+    `(add|sub)c?.(cc.)?${INTEGER}`,
+    `mul(24)?.(lo|hi|wide).${INTEGER}`,
+    `setp.(eq|ne|lt|le|gt|ge)u?.${FLOAT}`,
+  ],
+  4: [
+    `fma.${ROUNDING}.${FLOAT}`,
+    `madc?.(lo|hi|wide).(cc.)?${INTEGER}`,
+    `sad.${INTEGER}`,
+    `selp.${NUMBER}`,
+    '(prmt|shf.[lr].(wrap|clamp)).b32',
+  ],
+};
+
+/** An operand of the call, a local register, a number, or a pair of registers. Special registers begin with `%`. */
+const OPERAND = String.raw`(?:[\w$]+|\{\w+, ?\w+\})`;
+const DECLARATION = /^\.reg \.(pred|[bsuf](32|64)) [\w$]+(, ?[\w$]+)*$/;
+const STATEMENTS = Object.entries(FORMS).map(([count, forms]) => {
+  const opcodes = forms.join('|').replaceAll('.', '\\.');
+  return new RegExp(`^(?:${opcodes}) ${OPERAND}(?:, ?${OPERAND}){${Number(count) - 1}}$`);
+});
+
+/** `text` is a string literal of the IR, without its quotes. */
+export function isOldAssembly(text: string): boolean {
+  const code = text.replace(/(?:\\0[9AD]|\s)+/gi, ' ').trim();
+  const statements = code.replace(/^\{(.*)\}$/, '$1').split(';');
+  return statements
+    .map((statement) => statement.trim())
+    .every((statement) => statement === '' || [DECLARATION, ...STATEMENTS].some((form) => form.test(statement)));
+}
