@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { execute } from '../src/execute/index.ts';
 import { Program } from '../src/index.ts';
 import { ROOT, runTool, scratchFolder } from './support/command.ts';
-import { execute } from './support/execute/index.ts';
 import { parse } from './support/ir.ts';
 import { needsCudaLibdevice } from './support/libdevice.ts';
 import { needs } from './support/tools.ts';

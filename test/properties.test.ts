@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Machine } from '../src/execute/index.ts';
 import { LinkError } from '../src/index.ts';
-import { Machine } from './support/execute/index.ts';
 import { allFixtures } from './support/fixtures.ts';
 import { link, parse, reprint } from './support/ir.ts';
 import { randomProgram } from './support/random-program.ts';

@@ -6,7 +6,7 @@ import { machineCode } from '../../scripts/library/machine-code.ts';
 import { escapeCell } from '../../scripts/library/markdown.ts';
 import { digestOf } from '../../scripts/sweep/digest.ts';
 import { dumpBuiltins, emitBuiltin, listBuiltins } from '../../src/builtin/index.ts';
-import { parse } from '../support/execute/parse.ts';
+import { parse } from '../support/parse.ts';
 import { needs } from '../support/tools.ts';
 import { SWEPT } from './harness/samples.ts';
 import { SUBJECTS } from './harness/subjects.ts';

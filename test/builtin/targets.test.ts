@@ -4,9 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { kernel } from '../../scripts/library/machine-code.ts';
 import { assembly, define, funnelRight, ifArchAtLeast, ifTargetHas } from '../../src/builtin/builder/index.ts';
 import { dumpBuiltins } from '../../src/builtin/index.ts';
+import { Machine } from '../../src/execute/index.ts';
 import { Program } from '../../src/index.ts';
-import { Machine } from '../support/execute/index.ts';
-import { parse } from '../support/execute/parse.ts';
+import { parse } from '../support/parse.ts';
 import { needs } from '../support/tools.ts';
 import { SUBJECTS, subjectNamed } from './harness/subjects.ts';
 

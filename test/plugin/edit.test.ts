@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { execute } from '../../src/execute/index.ts';
 import { ROOT, runTool } from '../support/command.ts';
-import { execute } from '../support/execute/index.ts';
 import { parse, refusal } from '../support/ir.ts';
 import { needs } from '../support/tools.ts';
 import { ADD_ONE, linkWith } from './support.ts';

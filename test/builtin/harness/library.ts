@@ -1,8 +1,8 @@
 /** A libdevice, linked as a user's module would link it, and ready to be called on the CPU. */
 
+import { type Hardware, Machine, type Plain } from '../../../src/execute/index.ts';
 import { type LinkOptions, Program } from '../../../src/index.ts';
-import { type Hardware, Machine, type Plain } from '../../support/execute/index.ts';
-import { parse } from '../../support/execute/parse.ts';
+import { parse } from '../../support/parse.ts';
 import type { Arguments } from './oracle.ts';
 import type { Parameter, Signature } from './signature.ts';
 

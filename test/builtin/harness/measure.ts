@@ -1,7 +1,7 @@
 /** Runs a function on samples, and finds its worst errors. */
 
+import { F32, flush } from '../../../src/execute/softfloat.ts';
 import { FLOAT, type Type } from '../../../src/ir/types.ts';
-import { F32, flush } from '../../support/execute/softfloat.ts';
 import type { Library } from './library.ts';
 import type { Arguments, Expectation, Oracle } from './oracle.ts';
 import { argumentTypes, resultTypes } from './signature.ts';

@@ -1,7 +1,7 @@
 /** MPFR, as expressions that are written like the mathematics. */
 
 import { init } from 'gmp-wasm';
-import type { FloatFormat, Rounding } from '../../support/execute/softfloat.ts';
+import type { FloatFormat, Rounding } from '../../../src/execute/softfloat.ts';
 
 const { binding } = await init();
 

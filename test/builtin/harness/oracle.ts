@@ -1,6 +1,6 @@
 /** What is expected of one library function. */
 
-import { F32, F64, type FloatFormat } from '../../support/execute/softfloat.ts';
+import { F32, F64, type FloatFormat } from '../../../src/execute/softfloat.ts';
 import { type Evaluation, evaluate, mpfr, type Rounded, type Term } from './mpfr.ts';
 import type { Draw, Random } from './random.ts';
 

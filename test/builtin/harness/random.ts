@@ -1,7 +1,7 @@
 /** Seeded samples, and the ways in which arguments are drawn. */
 
 import { createHash } from 'node:crypto';
-import type { FloatFormat } from '../../support/execute/softfloat.ts';
+import type { FloatFormat } from '../../../src/execute/softfloat.ts';
 
 const BLOCK_BYTES = 4096;
 

@@ -1,9 +1,9 @@
 /** The arguments on which a function is tried. */
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { formatOf } from '../../../src/execute/data.ts';
+import type { FloatFormat } from '../../../src/execute/softfloat.ts';
 import type { Type } from '../../../src/ir/types.ts';
-import { formatOf } from '../../support/execute/data.ts';
-import type { FloatFormat } from '../../support/execute/softfloat.ts';
 import type { Arguments, Region } from './oracle.ts';
 import { leastExponent, Random } from './random.ts';
 import { argumentTypes, type Signature } from './signature.ts';

@@ -1,6 +1,6 @@
 /** How far a result is from what is expected. */
 
-import { type FloatFormat, flush, isNegative } from '../../support/execute/softfloat.ts';
+import { type FloatFormat, flush, isNegative } from '../../../src/execute/softfloat.ts';
 import type { Expectation, RealExpectation } from './oracle.ts';
 
 export interface Verdict {

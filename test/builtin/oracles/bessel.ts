@@ -1,6 +1,6 @@
 /** Bessel functions. */
 
-import { F64 } from '../../support/execute/softfloat.ts';
+import { F64 } from '../../../src/execute/softfloat.ts';
 import { add, bessel, div, evaluate, mul, type Term } from '../harness/mpfr.ts';
 import {
   type Arguments,

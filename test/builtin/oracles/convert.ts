@@ -1,6 +1,6 @@
 /** Conversions and bit casts. */
 
-import { F16, F32, F64, type FloatFormat, isNegative, type Rounding } from '../../support/execute/softfloat.ts';
+import { F16, F32, F64, type FloatFormat, isNegative, type Rounding } from '../../../src/execute/softfloat.ts';
 import { evaluate, fromInteger, type Term } from '../harness/mpfr.ts';
 import {
   type Arguments,

@@ -1,6 +1,6 @@
 /** The approximate functions. Their bounds are NVIDIA's, or follow from those by the function's formula. */
 
-import { convert, F32, F64, flush } from '../../support/execute/softfloat.ts';
+import { convert, F32, F64, flush } from '../../../src/execute/softfloat.ts';
 import { div, mpfr, mul, type Term } from '../harness/mpfr.ts';
 import {
   alone,

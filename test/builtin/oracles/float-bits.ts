@@ -1,6 +1,6 @@
 /** Exact functions of reals. */
 
-import { F64, type FloatFormat, isNegative, type Rounding } from '../../support/execute/softfloat.ts';
+import { F64, type FloatFormat, isNegative, type Rounding } from '../../../src/execute/softfloat.ts';
 import { EXACT_PRECISION, evaluate, mpfr, scale, sub, type Term } from '../harness/mpfr.ts';
 import {
   type Arguments,

@@ -1,6 +1,6 @@
 /** Powers, roots and norms. */
 
-import type { FloatFormat } from '../../support/execute/softfloat.ts';
+import type { FloatFormat } from '../../../src/execute/softfloat.ts';
 import { add, div, mpfr, mul, type Term } from '../harness/mpfr.ts';
 import {
   type Arguments,

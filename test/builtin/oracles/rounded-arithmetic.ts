@@ -1,6 +1,6 @@
 /** IEEE 754 operations in each rounding direction. */
 
-import { F32, type FloatFormat, type Rounding } from '../../support/execute/softfloat.ts';
+import { F32, type FloatFormat, type Rounding } from '../../../src/execute/softfloat.ts';
 import { div, EXACT_PRECISION, mpfr, type Term } from '../harness/mpfr.ts';
 import {
   type Arguments,

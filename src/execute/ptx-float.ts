@@ -1,6 +1,6 @@
 /** PTX's floating-point instructions and conversions. */
 
-import { clampTo, type Hardware, integerOf, type Operation, type PtxOpcode } from './ptx-opcode.ts';
+import { clampTo, ExecutionError, type Hardware, integerOf, type Operation, type PtxOpcode } from './ptx-opcode.ts';
 import * as soft from './softfloat.ts';
 import { F32, F64, type FloatFormat, type Rounding } from './softfloat.ts';
 
@@ -58,6 +58,7 @@ function approximateFormula(opcode: PtxOpcode, ftz: boolean, hardware: Hardware)
   const isFull = opcode.take('full');
   const exact = APPROXIMATED[opcode.name];
   if (!exact || !(isFull || opcode.take('approx'))) return undefined;
+  if (hardware === 'unknown') throw new ExecutionError(`${opcode.text} is approximate`);
   const isDouble = opcode.types[0].format === F64;
   if (isDouble && !ftz) return opcode.name === 'rsqrt' ? doubleRsqrt : undefined;
   const format = isDouble ? UPPER_WORD : F32;

@@ -5,9 +5,9 @@ export type Operation = (...operands: bigint[]) => bigint;
 
 /**
  * The bits that approximate instructions give are not published. `ideal` rounds them correctly; `rough` gives the
- * neighbour on the other side of the exact value.
+ * neighbour on the other side of the exact value; `unknown` refuses them.
  */
-export type Hardware = 'ideal' | 'rough';
+export type Hardware = 'ideal' | 'rough' | 'unknown';
 
 /** The program did something that is undefined, or that the executor does not model. */
 export class ExecutionError extends Error {}

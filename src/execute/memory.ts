@@ -1,4 +1,4 @@
-import type { Type } from '../../../src/ir/types.ts';
+import type { Type } from '../ir/types.ts';
 import { bitsOf, type Datum, isAggregate, membersOf, offsetOf } from './data.ts';
 import { ExecutionError } from './ptx-opcode.ts';
 

@@ -1,6 +1,6 @@
 /** How values are held while a program runs, and their layout on nvptx64. */
 
-import { elementOf, type Type } from '../../../src/ir/types.ts';
+import { elementOf, type Type } from '../ir/types.ts';
 import { ExecutionError } from './ptx-opcode.ts';
 import { convert, F16, F32, F64, type FloatFormat } from './softfloat.ts';
 

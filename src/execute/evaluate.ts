@@ -1,6 +1,6 @@
 /** Instructions and constant expressions whose result depends on their operands alone. */
 
-import { elementOf, type Type } from '../../../src/ir/types.ts';
+import { elementOf, type Type } from '../ir/types.ts';
 import { bitsOf, type Datum, offsetOf, reinterpret, sizeOf } from './data.ts';
 import { scalarOperation } from './operations.ts';
 import type { Operation } from './ptx-opcode.ts';

@@ -1,17 +1,16 @@
-import { expressionOpcode, floatValue, integerValue, stringValue } from '../../../src/ir/constants.ts';
-import type { Global, IrFunction, Variable } from '../../../src/ir/globals.ts';
-import type { Module } from '../../../src/ir/module.ts';
-import { structBodyText, type Type } from '../../../src/ir/types.ts';
-import type { Constant, Value } from '../../../src/ir/values.ts';
+import { expressionOpcode, floatValue, integerValue, stringValue, stripConstantCasts } from '../ir/constants.ts';
+import type { Global, IrFunction } from '../ir/globals.ts';
+import type { Module } from '../ir/module.ts';
+import { arrayType, integerType, KEYWORD_TYPES, PTR, type Type } from '../ir/types.ts';
+import type { Constant, Value } from '../ir/values.ts';
 import { type Datum, formatOf, sizeOf, zeroOf } from './data.ts';
 import { evaluator } from './evaluate.ts';
 import type { Memory } from './memory.ts';
-import { parse } from './parse.ts';
 import { ExecutionError } from './ptx-opcode.ts';
 
 const ZEROS: readonly string[] = ['zeroinitializer', 'null', 'undef', 'poison'];
 
-function literalDatum(constant: Constant): Datum {
+export function literalDatum(constant: Constant): Datum {
   if (ZEROS.includes(constant.text)) return zeroOf(constant.type);
   const real = floatValue(constant);
   if (real !== undefined) return formatOf(constant.type).encode(real);
@@ -26,10 +25,12 @@ function literalDatum(constant: Constant): Datum {
 export class Constants {
   private readonly memory: Memory;
   private readonly module: Module;
+  private readonly define: (name: string) => Global | undefined;
   private readonly addresses = new Map<Global, bigint>();
   private readonly functions = new Map<bigint, IrFunction>();
 
-  constructor(memory: Memory, module: Module) {
+  constructor(memory: Memory, module: Module, define: (name: string) => Global | undefined) {
+    this.define = define;
     this.memory = memory;
     this.module = module;
   }
@@ -42,7 +43,8 @@ export class Constants {
     if (value.form === 'aggregate') return operands;
     const opcode = expressionOpcode(value);
     const [words, stepped] = value.text.split(/ \((.*)/s);
-    const elementType = opcode === 'getelementptr' ? this.typeNamed(stepped.replace(/, $/, '')) : undefined;
+    const elementType =
+      opcode === 'getelementptr' ? this.typeNamed(stepped.replace(/, $/, ''), value.operands[0]) : undefined;
     const operandTypes = value.operands.map((operand: Value): Type => operand.type);
     return evaluator(
       { opcode, flags: words, suffix: '', type: value.type, operandTypes, elementType },
@@ -57,15 +59,20 @@ export class Constants {
   }
 
   /** A constant expression keeps the type that it steps over only as text. */
-  private typeNamed(text: string): Type {
-    const definitions = [...this.module.types.values()].map(
-      (type: Type): string => `${type.text} = type ${structBodyText(type.members, type.isPacked)}\n`,
-    );
-    return (parse(`${definitions.join('')}@probe = external global ${text}`).globals[0].entity as Variable).valueType;
+  private typeNamed(text: string, base: Value): Type {
+    const global = stripConstantCasts(base);
+    const pointee = base.type.element ?? (global.kind === 'global' ? global.entity?.valueType : undefined);
+    if (pointee?.text === text) return pointee;
+    const [, length, element] = /^\[(\d+) x (.*)\]$/.exec(text) ?? [];
+    if (element) return arrayType(this.typeNamed(element, base), Number(length));
+    if (/^i\d+$/.test(text)) return integerType(Number(text.slice(1)));
+    const found = [...KEYWORD_TYPES, PTR, ...this.module.types.values()].find((type) => type.text === text);
+    if (!found) throw new ExecutionError(`a constant address within ${text} is not modelled`);
+    return found;
   }
 
   private place(global: Global): bigint {
-    const { entity } = global;
+    const { entity } = (global.isDeclaration && this.define(global.name)) || global;
     if (entity?.kind === 'alias') return this.datum(entity.operand) as bigint;
     const address = this.memory.allocate(entity?.kind === 'variable' ? sizeOf(entity.valueType) : 0);
     this.addresses.set(global, address);

@@ -1,8 +1,8 @@
 // Floating-point instructions are checked against MPFR by the accuracy tests of the exact functions.
 
 import { describe, expect, test } from 'vitest';
-import { execute, Machine } from '../support/execute/index.ts';
-import { parse } from '../support/execute/parse.ts';
+import { execute, Machine } from '../src/execute/index.ts';
+import { parse } from './support/parse.ts';
 
 const run = (source, args, options) => execute(parse(source), 'f', args, options);
 
@@ -93,4 +93,39 @@ test.for([
   ['an unknown modifier', '%r = call float asm "neg.odd.f32 $0, $1;", "=f,f"(float 1.0)\nret void', /not modelled/],
 ])('%s is an error', ([, body, message]) => {
   expect(() => run(`define void @f() {\n${body}\n}`, [], { blockLimit: 100 })).toThrow(message);
+});
+
+describe('on unknown hardware', () => {
+  const certain = (body, attributes = '') =>
+    run(
+      `declare float @llvm.minnum.f32(float, float)
+      define float @f(float %third) ${attributes} {\n${body}\nret float %r\n}`,
+      [1 / 3],
+      { hardware: 'unknown' },
+    );
+  const TINY = '0x3810000000000000';
+
+  test.for([
+    ['an approximate instruction', '%r = call float asm "ex2.approx.f32 $0, $1;", "=f,f"(float 1.0)', /approximate/],
+    ['a sum that fusing changes', '%p = fmul float %third, 3.0\n%r = fsub float 1.0, %p', /fused with a sum/],
+    ['a rounded product as the result', '%r = fmul float %third, 5.0', /caller's sum/],
+    ['fusible assembly', '%r = call float asm "mul.f32 $0, $1, $1;", "=f,f"(float 1.0)', /ptxas may fuse/],
+    ['a NaN', '%r = fdiv float 0.0, 0.0', /NaN/],
+    ['fast-math flags', '%r = fdiv afn float 1.0, 3.0', /fast-math/],
+    ['a shift too far', '%s = shl i32 1, 32\n%r = bitcast i32 %s to float', /poison/],
+    ['a conversion out of range', '%s = fptoui float -2.0 to i32\n%r = bitcast i32 %s to float', /poison/],
+    ['the lesser of two zeros', '%r = call float @llvm.minnum.f32(float 0.0, float -0.0)', /either zero/],
+  ])('%s is refused', ([, body, message]) => {
+    expect(() => certain(body)).toThrow(message);
+  });
+
+  test('a sum that fusing leaves alone is taken', () => {
+    expect(certain('%p = fmul float %third, 3.0\n%r = fadd float %p, 1024.0')).toBe(1025);
+  });
+
+  test('a subnormal is refused only where it may be flushed', () => {
+    const body = `%r = fdiv float ${TINY}, 2.0`;
+    expect(certain(body)).toBe(2 ** -127);
+    expect(() => certain(body, '"denormal-fp-math-f32"="preserve-sign"')).toThrow(/subnormal/);
+  });
 });

@@ -1,6 +1,6 @@
 /** LLVM's scalar instructions. Where LLVM gives poison, the result is what PTX would give. */
 
-import { scalarOf, type Type } from '../../../src/ir/types.ts';
+import { scalarOf, type Type } from '../ir/types.ts';
 import { compareFloats, compareIntegers } from './compare.ts';
 import { bitsOf, formatOf } from './data.ts';
 import { ptxOperation } from './ptx.ts';

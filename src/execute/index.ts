@@ -1,12 +1,14 @@
-/** Runs NVVM IR on the CPU, as one thread. */
+/** Runs NVVM IR on the CPU, as one thread: to evaluate calls on constants, and in the tests. */
 
-import { attributeValue, findAttribute } from '../../../src/ir/attributes.ts';
-import type { IrFunction } from '../../../src/ir/globals.ts';
-import type { Module } from '../../../src/ir/module.ts';
-import { unquote } from '../../../src/ir/names.ts';
-import type { Type } from '../../../src/ir/types.ts';
-import type { Argument, Instruction, Value } from '../../../src/ir/values.ts';
-import { CompiledFunction, type Host } from './compile.ts';
+import { findAttribute } from '../ir/attributes.ts';
+import type { Global, IrFunction } from '../ir/globals.ts';
+import type { Module } from '../ir/module.ts';
+import { unquote } from '../ir/names.ts';
+import { flushesDenormals } from '../ir/nvvm.ts';
+import type { Type } from '../ir/types.ts';
+import type { Argument, Instruction, Value } from '../ir/values.ts';
+import { Certainty } from './certainty.ts';
+import { CompiledFunction, type Host, type Observer } from './compile.ts';
 import { Constants } from './constants.ts';
 import { type Datum, type Plain, sizeOf, toDatum, toPlain } from './data.ts';
 import { type Evaluator, lanewise } from './evaluate.ts';
@@ -23,7 +25,12 @@ export interface MachineOptions {
   readonly reflect?: Readonly<Record<string, number>>;
   /** Stand-ins for functions that the module only declares. */
   readonly externals?: Readonly<Record<string, (...args: Plain[]) => Plain | undefined>>;
+  /** Finds the definition of a symbol that the module only declares. */
+  readonly define?: (name: string) => Global | undefined;
+  /** By default `ideal`. With `unknown`, a call fails unless every GPU and every llc would give its result. */
   readonly hardware?: Hardware;
+  /** Whether plain f32 arithmetic flushes subnormals, in place of what each function's attributes say. */
+  readonly flushes?: boolean;
   /** How many blocks one `call` may run before it counts as endless. */
   readonly blockLimit?: number;
 }
@@ -41,14 +48,17 @@ export class Machine {
   private readonly options: MachineOptions;
   private readonly constants: Constants;
   private readonly compiled = new Map<IrFunction, CompiledFunction>();
+  private readonly certainty: Certainty | undefined;
   private blocksLeft = 0;
 
   private readonly host: Host = {
     memory: this.memory,
     constant: (value: Value): Datum =>
       value.kind === 'constant' && value.form === 'asm' ? 0n : this.constants.datum(value),
-    flushes: (fn: IrFunction): boolean =>
-      attributeValue(fn.attributes, 'denormal-fp-math-f32')?.startsWith('preserve-sign') ?? false,
+    // Where the result must be certain, subnormals are left in place for the check to find.
+    flushes: (fn: IrFunction): boolean => !this.certainty && (this.options.flushes ?? flushesDenormals(fn)),
+    watch: (instruction: Instruction, fn: IrFunction): Observer | undefined =>
+      this.certainty?.watch(instruction, this.options.flushes || flushesDenormals(fn)),
     callee: (call: Instruction, caller: IrFunction): Evaluator => this.callee(call, caller),
     count: (operations: number): void => {
       this.operations += operations;
@@ -59,7 +69,8 @@ export class Machine {
   constructor(module: Module, options: MachineOptions = {}) {
     this.module = module;
     this.options = options;
-    this.constants = new Constants(this.memory, module);
+    this.constants = new Constants(this.memory, module, (name) => options.define?.(name));
+    this.certainty = options.hardware === 'unknown' ? new Certainty() : undefined;
   }
 
   /** A `void` function gives 0. */
@@ -68,9 +79,17 @@ export class Machine {
     if (!fn) throw new ExecutionError(`there is no function @${name}`);
     if (args.length !== fn.parameters.length)
       throw new ExecutionError(`@${name} takes ${fn.parameters.length} arguments`);
-    this.blocksLeft = this.options.blockLimit ?? 1e6;
     const data = fn.parameters.map(({ type }: Argument, index: number): Datum => toDatum(type, args[index]));
-    return toPlain(fn.returnType, this.implementation(fn, fn)(data));
+    return toPlain(fn.returnType, this.run(fn, data));
+  }
+
+  /** As `call`, on bits. */
+  run(fn: IrFunction, args: Datum[]): Datum {
+    this.blocksLeft = this.options.blockLimit ?? 1e6;
+    this.certainty?.reset();
+    const result = this.implementation(fn, fn)(args);
+    this.certainty?.checkResult(fn.returnType, result);
+    return result;
   }
 
   /** The address of a new array of `values`. */
@@ -82,7 +101,14 @@ export class Machine {
   }
 
   read(type: Type, address: bigint): Plain {
-    return toPlain(type, this.memory.load(type, address));
+    return toPlain(type, this.load(type, address));
+  }
+
+  /** As `read`, on bits. */
+  load(type: Type, address: bigint): Datum {
+    const datum = this.memory.load(type, address);
+    this.certainty?.checkResult(type, datum);
+    return datum;
   }
 
   private callee({ operands: [target] }: Instruction, caller: IrFunction): Evaluator {

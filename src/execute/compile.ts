@@ -1,13 +1,15 @@
 /** Turns a function into closures over a frame of numbered slots, and runs them. */
 
-import type { IrFunction } from '../../../src/ir/globals.ts';
-import { elementOf, type Type } from '../../../src/ir/types.ts';
-import type { Block, Instruction, Value } from '../../../src/ir/values.ts';
+import type { IrFunction } from '../ir/globals.ts';
+import { elementOf, type Type } from '../ir/types.ts';
+import type { Block, Instruction, Value } from '../ir/values.ts';
 import { type Datum, sizeOf } from './data.ts';
 import { type Evaluator, evaluator } from './evaluate.ts';
 import { MOVES } from './intrinsics.ts';
 import type { Memory } from './memory.ts';
 import { ExecutionError } from './ptx-opcode.ts';
+
+export type Observer = (operands: readonly Datum[], result: Datum) => void;
 
 /** What compiled code needs of the machine. */
 export interface Host {
@@ -16,6 +18,8 @@ export interface Host {
   flushes(fn: IrFunction): boolean;
   /** Takes the callee's address and then the arguments. */
   callee(call: Instruction, caller: IrFunction): Evaluator;
+  /** What is to be told of each run of an instruction, if anything. */
+  watch(instruction: Instruction, fn: IrFunction): Observer | undefined;
   /** Told of each block that runs. */
   count(operations: number): void;
 }
@@ -146,8 +150,11 @@ export class CompiledFunction {
     const read = this.readers(instruction.operands);
     const act = this.action(instruction);
     const slot = this.slotOf(instruction);
+    const observe = this.host.watch(instruction, this.fn);
     return (frame: Frame): void => {
-      frame.slots[slot] = act(read(frame), frame);
+      const operands = read(frame);
+      frame.slots[slot] = act(operands, frame);
+      observe?.(operands, frame.slots[slot]);
     };
   }
 
