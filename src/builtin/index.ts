@@ -1,7 +1,7 @@
 /** The built-in libdevice, as IR text that is written on demand. */
 
 import { bessel } from './bessel/index.ts';
-import { type Builtin, type Emitted, findShared, signatureOf } from './builder/symbols.ts';
+import { type Builtin, define, type Emitted, findShared, type LibrarySymbol, signatureOf } from './builder/symbols.ts';
 import { convert } from './convert/index.ts';
 import { errorGamma } from './error-gamma/index.ts';
 import { expLog } from './exp-log/index.ts';
@@ -9,10 +9,13 @@ import { fast } from './fast/index.ts';
 import { floatBitsFamily } from './float-bits/index.ts';
 import { hyperbolic } from './hyperbolic/index.ts';
 import { integer } from './integer/index.ts';
+import { loadSimplified } from './lazy.ts';
 import { powerRoot } from './power-root/index.ts';
 import { pow } from './power-root/pow.ts';
 import { roundedArithmetic } from './rounded-arithmetic/index.ts';
 import { trig } from './trig/index.ts';
+
+export { loadSimplified };
 
 export interface BuiltinInfo {
   readonly name: string;
@@ -64,9 +67,27 @@ export function listBuiltins(): readonly BuiltinInfo[] {
     .sort((a: BuiltinInfo, b: BuiltinInfo): number => (a.name < b.name ? -1 : 1));
 }
 
+const OWN_PREFIX = '__nvl_own_';
+
+/** `__nvl_own_NAME` is this library's `__nv_NAME`, for use beside another libdevice or the user's own definition. */
+function findOwn(symbol: string): LibrarySymbol | undefined {
+  const name = symbol.slice(OWN_PREFIX.length);
+  const builtin = BUILTINS.get(`__nv_${name}`);
+  return builtin && define({ ...builtin, name, prefix: OWN_PREFIX, body: builtin.expand });
+}
+
+/** The symbols that `--simplify-math` calls, which are made when they are asked for. */
+function findGenerated(name: string): LibrarySymbol | undefined {
+  if (name.startsWith(OWN_PREFIX)) return findOwn(name);
+  return name.startsWith('__nvl_rule_') ? loadSimplified().findExpansion(name) : undefined;
+}
+
 /** A module that defines one function, helper or table, and declares whatever that uses. */
 export function emitBuiltin(name: string, opaquePointers: boolean): string | undefined {
-  const emitted = (BUILTINS.get(name) ?? findShared(name))?.emit({ opaquePointers, linkage: '' });
+  const emitted = (BUILTINS.get(name) ?? findShared(name) ?? findGenerated(name))?.emit({
+    opaquePointers,
+    linkage: '',
+  });
   return emitted && `${[emitted.definition, ...emitted.requirements.values()].join('\n')}\n`;
 }
 

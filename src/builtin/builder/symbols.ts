@@ -43,8 +43,10 @@ export interface Builtin extends LibrarySymbol {
 type Result<R extends Kind | 'void'> = R extends Kind ? Value<R> : Outcome;
 
 export interface Definition<P extends readonly Kind[], R extends Kind | 'void'> {
-  /** Without `__nv_`. */
+  /** Without the prefix. */
   readonly name: string;
+  /** `__nv_` unless given. */
+  readonly prefix?: `__nvl_${string}`;
   readonly params: P;
   readonly result: R;
   readonly meaning: string;
@@ -101,7 +103,7 @@ export function define<const P extends readonly Kind[], R extends Kind | 'void'>
   definition: Definition<P, R>,
 ): Builtin {
   const { params, meaning, bound, body } = definition;
-  const name = `__nv_${definition.name}`;
+  const name = `${definition.prefix ?? '__nv_'}${definition.name}`;
   const result: Kind | 'void' = definition.result;
   const emit = (options: EmitOptions): Emitted => {
     const results = result === 'void' ? [] : [result];

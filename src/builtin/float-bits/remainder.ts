@@ -53,7 +53,7 @@ import { bitsOf, exact, type Float, magnitude, SIGN_BIT } from './exact.ts';
 import { normalize, powerOfTwo, withExponent } from './exponent.ts';
 
 /** A remainder, and a number whose low bits are those of the quotient. */
-type Division = readonly [remainder: Float, quotient: I32];
+export type Division = readonly [remainder: Float, quotient: I32];
 
 /** Quotients below 2^n are estimated to within a quarter: from the hardware's reciprocal, and in the long division. */
 const QUOTIENT_BITS: Readonly<Record<Real, { readonly direct: number; readonly long: number }>> = {
@@ -64,14 +64,18 @@ const QUOTIENT_BITS: Readonly<Record<Real, { readonly direct: number; readonly l
 /** Above a / b by more than its error and less than 1, so that its whole part is the quotient or one more. */
 const overestimate = (a: Float, reciprocal: Float): Float => fma(a, reciprocal, 0.375);
 
-function divisionStep(a: Float, b: Float, estimate: Float): Division {
+/** `addEstimate` adds the quotient or one more to a number whose ulp is 1, and rounds down. */
+export function correctedQuotient(a: Float, b: Float, addEstimate: (shifter: number) => Float): Division {
   const shifter = 2 ** (FORMATS[a.kind].precision - 1);
-  const shifted = realPtx('add.rz', estimate, shifter);
+  const shifted = addEstimate(shifter);
   const rest = realPtx('fma.rn', sub(shifter, shifted), b, a);
   const borrow = shrSigned(highWord(rest), 31);
   const quotient = a.kind === 'f32' ? highWord(shifted) : lowWord(shifted as F64);
   return [select(lt(highWord(rest), 0), realPtx('add.rn', rest, b), rest), add(quotient, borrow)];
 }
+
+const divisionStep = (a: Float, b: Float, estimate: Float): Division =>
+  correctedQuotient(a, b, (shifter) => realPtx('add.rz', estimate, shifter));
 
 function goodReciprocal(b: Float): Float {
   const rough = rcpApprox(b);
@@ -108,7 +112,7 @@ type Divider = (a: Float, b: Float) => Division;
 const sharedLongDivision = (kind: Real): Divider =>
   helper({ name: `long_division_${kind}`, params: [kind, kind], results: [kind, 'i32'], body: longDivision });
 
-const LONG_DIVISION: Readonly<Record<Real, Divider>> = {
+export const LONG_DIVISION: Readonly<Record<Real, Divider>> = {
   f32: sharedLongDivision('f32'),
   f64: sharedLongDivision('f64'),
 };
@@ -128,9 +132,9 @@ function divide(a: Float, b: Float): Division {
 }
 
 /** The remainder of x by y, and the magnitude of the quotient, when that is rounded to nearest with ties to even. */
-function divideToNearest(x: Float, y: Float): Division {
+export function divideToNearest(x: Float, y: Float, divideDown: Divider = divide): Division {
   const b = magnitude(y);
-  const [rest, quotient] = divide(magnitude(x), b);
+  const [rest, quotient] = divideDown(magnitude(x), b);
   const shortfall = realPtx('sub.rn', b, rest);
   const restBits = bitsOf(rest);
   const up = gtUnsigned(add(restBits, resizeUnsigned(and(quotient, 1), restBits.kind)), bitsOf(shortfall));
