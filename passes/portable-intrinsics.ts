@@ -1,17 +1,19 @@
 /** Rewrites the intrinsics that some llc or opt from 14 to 22 lacks or gets wrong, into forms that all treat alike. */
+import { attributeValue } from '../src/ir/attributes.ts';
 import { type Builder, rewriteInstructions } from '../src/ir/builder.ts';
 import { integerConstant } from '../src/ir/constants.ts';
-import type { Global, IrFunction } from '../src/ir/globals.ts';
-import type { Module } from '../src/ir/module.ts';
+import type { Global } from '../src/ir/globals.ts';
 import { Op } from '../src/ir/opcodes.ts';
 import { mentions } from '../src/ir/summary.ts';
 import { FLOAT, I32 } from '../src/ir/types.ts';
 import type { Instruction, Value } from '../src/ir/values.ts';
 import { calleeOf } from '../src/link/calls.ts';
-import { functionPass, type Pass, type PassContext } from './pass.ts';
+import { functionPass, type Pass } from './pass.ts';
 
-/** The PTX instruction that each stands for, and the registers of its result and operand. */
-const AS_ASSEMBLY = new Map<string, readonly [string, string]>([
+/** A PTX instruction, and the registers of its result and operands. */
+type AssemblyForm = readonly [opcode: string, constraints: string];
+
+const AS_ASSEMBLY = new Map<string, AssemblyForm>([
   // Before LLVM 22, llc takes it for an external function.
   ['llvm.nvvm.tanh.approx.f32', ['tanh.approx.f32', '=f,f']],
   // opt 14 and 16 turn these, which round ties to even, into `llvm.round`, which rounds them away.
@@ -25,7 +27,31 @@ const AS_ASSEMBLY = new Map<string, readonly [string, string]>([
   ['llvm.nvvm.ull2f.rz', ['cvt.rz.f32.u64', '=f,l']],
   ['llvm.nvvm.ll2d.rz', ['cvt.rz.f64.s64', '=d,l']],
   ['llvm.nvvm.ull2d.rz', ['cvt.rz.f64.u64', '=d,l']],
+  // opt 14 to 19 turn these, which saturate, into `fptosi` and `fptoui`, which give poison out of range.
+  ['llvm.nvvm.f2i.rz', ['cvt.rzi.s32.f32', '=r,f']],
+  ['llvm.nvvm.f2ui.rz', ['cvt.rzi.u32.f32', '=r,f']],
+  ['llvm.nvvm.f2ll.rz', ['cvt.rzi.s64.f32', '=l,f']],
+  ['llvm.nvvm.f2ull.rz', ['cvt.rzi.u64.f32', '=l,f']],
+  ['llvm.nvvm.d2i.rz', ['cvt.rzi.s32.f64', '=r,d']],
+  ['llvm.nvvm.d2ui.rz', ['cvt.rzi.u32.f64', '=r,d']],
+  ['llvm.nvvm.d2ll.rz', ['cvt.rzi.s64.f64', '=l,d']],
+  ['llvm.nvvm.d2ull.rz', ['cvt.rzi.u64.f64', '=l,d']],
+  // opt 14 to 19 fold these without flushing a denormal operand, and so give 1 or -1 for zero.
+  ['llvm.nvvm.floor.ftz.f', ['cvt.rmi.ftz.f32.f32', '=f,f']],
+  ['llvm.nvvm.ceil.ftz.f', ['cvt.rpi.ftz.f32.f32', '=f,f']],
 ]);
+
+/**
+ * opt 14 and 16 turn these into plain arithmetic, and opt 19 `div.rn.d` and `fma`. That is harmless except in a function
+ * with `"unsafe-fp-math"`, where llc goes on to fuse and approximate it.
+ */
+const ROUNDED_TO_NEAREST = /^llvm\.nvvm\.((?:add|mul|fma|div|rcp|sqrt)\.rn(?:\.ftz)?)\.([fd])$/;
+
+function roundedForm(name: string, operandCount: number): AssemblyForm | undefined {
+  const [, opcode, register] = ROUNDED_TO_NEAREST.exec(name) ?? [];
+  if (opcode === undefined) return undefined;
+  return [`${opcode}.${register === 'f' ? 'f32' : 'f64'}`, `=${register}${`,${register}`.repeat(operandCount)}`];
+}
 
 /** Names that llc would take for external functions, and what does the same in every release. */
 const RENAMED: readonly (readonly [RegExp, string])[] = [
@@ -45,30 +71,32 @@ function newNameOf(name: string): string | undefined {
 const COPYSIGN = 'llvm.copysign.f32';
 const SIGN_BIT = 0x80000000;
 
-export const portableIntrinsics: Pass = functionPass(
-  'portable-intrinsics',
-  (fn: IrFunction, module: Module, { options }: PassContext) => {
-    // llc 14 to 19 build it from `abs.ftz`, and so flush a denormal that libnvvm keeps.
-    const mayFlush = options.ftz === true || options.reflect.get('__CUDA_FTZ') !== 0;
-    const rewritesCopysign = mayFlush && fn.symbol.origin === 'libdevice';
-    const isRewritten = ({ name }: Global): boolean =>
-      AS_ASSEMBLY.has(name) || (rewritesCopysign && name === COPYSIGN) || newNameOf(name) !== undefined;
-    if (!mentions(fn, isRewritten)) return;
-    const isWanted = (instruction: Instruction): boolean => {
-      const callee = calleeOf(instruction);
-      return callee !== undefined && isRewritten(callee.symbol);
-    };
-    rewriteInstructions(fn, module, isWanted, (call: Instruction, builder: Builder) => {
-      const name = calleeOf(call)?.name ?? '';
-      const [form, newName] = [AS_ASSEMBLY.get(name), newNameOf(name)];
-      const args = call.operands.slice(1);
-      if (newName !== undefined) return builder.callNamed(newName, call.type, args);
-      return form === undefined
-        ? copySignBit(builder, args)
-        : builder.assembly(`${form[0]} $0, $1;`, form[1], call.type, args);
-    });
-  },
-);
+export const portableIntrinsics: Pass = functionPass('portable-intrinsics', (fn, module, { options }) => {
+  // llc 14 to 19 build it from `abs.ftz`, and so flush a denormal that libnvvm keeps.
+  const mayFlush = options.ftz === true || options.reflect.get('__CUDA_FTZ') !== 0;
+  const rewritesCopysign = mayFlush && fn.symbol.origin === 'libdevice';
+  const isUnsafe = attributeValue(fn.attributes, 'unsafe-fp-math') === 'true';
+  const isRewritten = ({ name }: Global): boolean =>
+    AS_ASSEMBLY.has(name) ||
+    (isUnsafe && ROUNDED_TO_NEAREST.test(name)) ||
+    (rewritesCopysign && name === COPYSIGN) ||
+    newNameOf(name) !== undefined;
+  if (!mentions(fn, isRewritten)) return;
+  const isWanted = (instruction: Instruction): boolean => {
+    const callee = calleeOf(instruction);
+    return callee !== undefined && isRewritten(callee.symbol);
+  };
+  rewriteInstructions(fn, module, isWanted, (call, builder) => {
+    const name = calleeOf(call)?.name ?? '';
+    const args = call.operands.slice(1);
+    const newName = newNameOf(name);
+    if (newName !== undefined) return builder.callNamed(newName, call.type, args);
+    const form = AS_ASSEMBLY.get(name) ?? roundedForm(name, args.length);
+    if (form === undefined) return copySignBit(builder, args);
+    const [opcode, constraints] = form;
+    return builder.assembly(`${opcode} $0${args.map((_, i) => `, $${i + 1}`).join('')};`, constraints, call.type, args);
+  });
+});
 
 function copySignBit(builder: Builder, [magnitude, sign]: readonly Value[]): Value {
   const masked = (value: Value, mask: number): Value =>
