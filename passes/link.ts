@@ -7,27 +7,28 @@ import { type MetadataNode, stringOf } from '../src/ir/metadata.ts';
 import type { Module } from '../src/ir/module.ts';
 import { ANNOTATIONS, subjectOf } from '../src/ir/nvvm.ts';
 import { liveGlobals } from '../src/ir/reachability.ts';
-import type { Pass, PassContext } from './pass.ts';
+import { mentions, type Summary } from '../src/ir/summary.ts';
+import type { ModuleContext } from './pass.ts';
 
-export const linkLibraries: Pass = {
-  name: 'link-libraries',
-  run(module: Module, context: PassContext): void {
-    if (context.importer.hasUserLibraries) importReached(module, context, false);
-  },
-};
+export function callsLibdevice(summary: Summary): boolean {
+  return mentions(summary, ({ name }) => name.startsWith('__nv'));
+}
 
-export const link: Pass = {
-  name: 'link',
-  run(module: Module, context: PassContext): void {
-    // Older LLVM needs intrinsics declared. One name for several overloads has no declaration that fits.
-    for (const fn of module.functions) if (fn.implicit === 'single') fn.implicit = undefined;
-    module.omitsInRange = true;
-    importReached(module, context, true);
-    forgetImportedKernels(module);
-  },
-};
+export function linkLibraries(context: ModuleContext<'keep'>): void {
+  if (context.importer.hasUserLibraries) importReached(context, false);
+}
 
-function importReached(module: Module, { importer, options }: PassContext, mayUseLibdevice: boolean): void {
+export function link(context: ModuleContext<'keep'>): void {
+  const { module } = context;
+  // Older LLVM needs intrinsics declared. One name for several overloads has no declaration that fits.
+  for (const fn of module.functions) if (fn.implicit === 'single') fn.implicit = undefined;
+  module.omitsInRange = true;
+  importReached(context, true);
+  forgetImportedKernels(module);
+}
+
+export function importReached({ module, importer, options }: ModuleContext<'keep'>, mayUseLibdevice: boolean): void {
+  module.hasNewDeclarations = false;
   let count: number;
   // A library may call a function of the input's that was dead until then, and that has needs of its own.
   do {

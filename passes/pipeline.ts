@@ -1,36 +1,81 @@
 import { checkSymbols } from './check-symbols.ts';
-import { floatModes } from './float-modes.ts';
+import { applyFloatModes, changesInstructions } from './float-modes.ts';
 import { fold } from './fold.ts';
 import { inline } from './inline.ts';
 import { internalize } from './internalize.ts';
-import { link, linkLibraries } from './link.ts';
+import { callsLibdevice, link, linkLibraries } from './link.ts';
 import { nameKernels } from './name-kernels.ts';
-import type { Pass } from './pass.ts';
+import { type Pass, row } from './pass.ts';
 import { portableIntrinsics } from './portable-intrinsics.ts';
 import { reflect } from './reflect.ts';
 import { removeDead } from './remove-dead.ts';
-import { routeMath } from './route-math.ts';
+import { isRemainder, routeMath } from './route-math.ts';
 import { stripDebug } from './strip-debug.ts';
 
+/** The standard pipeline. `pass.ts` says what each field of a row means. */
 export const PIPELINE: readonly Pass[] = [
-  nameKernels,
-  // Before linking, so that what only a hidden function needs is never imported.
-  internalize,
-  // Before routing, since a library may define a C name itself, and has math of its own to route.
-  linkLibraries,
-  routeMath,
-  link,
-  stripDebug,
-  reflect,
-  // Early, so that only the live part of a function is rewritten and copied.
-  fold,
-  floatModes,
-  portableIntrinsics,
-  inline,
-  removeDead,
-  // Last, so that dead code raises no error.
-  checkSymbols,
+  row({ name: 'name-kernels', run: nameKernels, reads: [] }),
+  row({
+    name: 'internalize',
+    run: internalize,
+    reads: ['internalize', 'keep'],
+    implies: { internalize: true },
+    when: (options) => options.internalize || options.keep.length > 0,
+  }),
+  row({ name: 'link-libraries', run: linkLibraries, reads: ['keep'] }),
+  row({
+    name: 'route-math',
+    run: routeMath,
+    reads: ['useFastMath', 'keep'],
+    repeats: true,
+    opens: ({ operations }) => operations.some(isRemainder),
+  }),
+  row({ name: 'link', run: link, reads: ['keep'], opens: callsLibdevice }),
+  row({
+    name: 'strip-debug',
+    run: stripDebug,
+    reads: ['stripDebug'],
+    implies: { stripDebug: true },
+    repeats: true,
+    opens: (_, options) => options.stripDebug,
+  }),
+  row({ name: 'reflect', runOnFunction: reflect, reads: ['reflect', 'arch', 'isArchAssumed'], aheadOfTime: true }),
+  row({
+    name: 'fold',
+    runOnFunction: fold,
+    reads: ['foldEverything'],
+    implies: { foldEverything: true },
+    aheadOfTime: true,
+  }),
+  row({
+    name: 'float-modes',
+    runOnFunction: applyFloatModes,
+    reads: ['ftz', 'precDiv', 'precSqrt', 'fma'],
+    aheadOfTime: true,
+    when: (modes) => Object.values(modes).some((mode) => mode !== undefined),
+    opens: changesInstructions,
+  }),
+  row({ name: 'portable-intrinsics', runOnFunction: portableIntrinsics, reads: ['ftz', 'reflect'], aheadOfTime: true }),
+  row({ name: 'inline', run: inline, reads: ['inline', 'keep', 'reflect'] }),
+  row({ name: 'remove-dead', run: removeDead, reads: ['keep'] }),
+  row({ name: 'check-symbols', run: checkSymbols, reads: ['allowUndefined'] }),
+];
+
+/** The first pass must run before the second, for the reason given. A test holds the pipeline to this. */
+export const ORDER_CONSTRAINTS: readonly (readonly [string, string, string])[] = [
+  ['name-kernels', 'internalize', 'the alias that names a kernel would be made internal'],
+  ['internalize', 'link-libraries', 'what only a hidden function needs is never imported'],
+  ['link-libraries', 'route-math', 'a library may define a C name itself, and has math of its own to route'],
+  ['route-math', 'link', 'routing makes calls to libdevice'],
+  ['link', 'strip-debug', 'libraries bring debug information too'],
+  ['link', 'reflect', 'libdevice is full of reflect calls'],
+  ['reflect', 'fold', 'reflect values decide branches'],
+  ['fold', 'float-modes', 'only the live part of a function is rewritten'],
+  ['float-modes', 'inline', 'code moves only between functions that have the same denormal mode'],
+  ['portable-intrinsics', 'inline', 'a library function is rewritten once, and not once for each copy'],
+  ['inline', 'remove-dead', 'inlining leaves functions unused'],
+  ['remove-dead', 'check-symbols', 'dead code raises no error'],
 ];
 
 /** A plugin that names no place runs just before this pass. */
-export const DEFAULT_PLUGIN_PLACE: Pass = removeDead;
+export const DEFAULT_PLUGIN_PLACE = 'remove-dead';

@@ -1,14 +1,13 @@
 /** Rewrites the intrinsics that some llc or opt from 14 to 22 lacks or gets wrong, into forms that all treat alike. */
 import { attributeValue } from '../src/ir/attributes.ts';
-import { type Builder, rewriteInstructions } from '../src/ir/builder.ts';
+import type { Builder } from '../src/ir/builder.ts';
 import { integerConstant } from '../src/ir/constants.ts';
-import type { Global } from '../src/ir/globals.ts';
+import type { Global, IrFunction } from '../src/ir/globals.ts';
 import { Op } from '../src/ir/opcodes.ts';
-import { mentions } from '../src/ir/summary.ts';
+import { calleeOf, findCalls, rewriteEach } from '../src/ir/rewriting.ts';
 import { FLOAT, I32 } from '../src/ir/types.ts';
-import type { Instruction, Value } from '../src/ir/values.ts';
-import { calleeOf } from '../src/link/calls.ts';
-import { functionPass, type Pass } from './pass.ts';
+import type { Value } from '../src/ir/values.ts';
+import type { PassContext } from './pass.ts';
 
 /** A PTX instruction, and the registers of its result and operands. */
 type AssemblyForm = readonly [opcode: string, constraints: string];
@@ -71,7 +70,7 @@ function newNameOf(name: string): string | undefined {
 const COPYSIGN = 'llvm.copysign.f32';
 const SIGN_BIT = 0x80000000;
 
-export const portableIntrinsics: Pass = functionPass('portable-intrinsics', (fn, module, { options }) => {
+export function portableIntrinsics(fn: IrFunction, { module, options }: PassContext<'ftz' | 'reflect'>): void {
   // llc 14 to 19 build it from `abs.ftz`, and so flush a denormal that libnvvm keeps.
   const mayFlush = options.ftz === true || options.reflect.get('__CUDA_FTZ') !== 0;
   const rewritesCopysign = mayFlush && fn.symbol.origin === 'libdevice';
@@ -81,12 +80,7 @@ export const portableIntrinsics: Pass = functionPass('portable-intrinsics', (fn,
     (isUnsafe && ROUNDED_TO_NEAREST.test(name)) ||
     (rewritesCopysign && name === COPYSIGN) ||
     newNameOf(name) !== undefined;
-  if (!mentions(fn, isRewritten)) return;
-  const isWanted = (instruction: Instruction): boolean => {
-    const callee = calleeOf(instruction);
-    return callee !== undefined && isRewritten(callee.symbol);
-  };
-  rewriteInstructions(fn, module, isWanted, (call, builder) => {
+  rewriteEach(module, findCalls(fn, isRewritten), (call, builder) => {
     const name = calleeOf(call)?.name ?? '';
     const args = call.operands.slice(1);
     const newName = newNameOf(name);
@@ -96,7 +90,7 @@ export const portableIntrinsics: Pass = functionPass('portable-intrinsics', (fn,
     const [opcode, constraints] = form;
     return builder.assembly(`${opcode} $0${args.map((_, i) => `, $${i + 1}`).join('')};`, constraints, call.type, args);
   });
-});
+}
 
 function copySignBit(builder: Builder, [magnitude, sign]: readonly Value[]): Value {
   const masked = (value: Value, mask: number): Value =>

@@ -1,32 +1,28 @@
 /** Replaces each reflect call with the value of its key, and leaves the branches on it to `fold`. */
 
-import { rewriteInstructions } from '../src/ir/builder.ts';
 import { expressionOpcode, integerConstant, integerValue, stringValue } from '../src/ir/constants.ts';
 import { diagnostic, showName } from '../src/ir/diagnostics.ts';
 import type { Global, IrFunction } from '../src/ir/globals.ts';
-import type { Module } from '../src/ir/module.ts';
 import { readable } from '../src/ir/names.ts';
 import { Op } from '../src/ir/opcodes.ts';
-import { mentions } from '../src/ir/summary.ts';
-import { I8 } from '../src/ir/types.ts';
+import { calleeOf, findCalls, rewriteEach } from '../src/ir/rewriting.ts';
+import { I8, type Type } from '../src/ir/types.ts';
 import type { Instruction, Value } from '../src/ir/values.ts';
-import { calleeOf } from '../src/link/calls.ts';
 import { ARCH_IS_ASSUMED_KEY } from '../src/support/reflect-keys.ts';
-import { functionPass, type Pass, type PassContext, placeOf } from './pass.ts';
+import { type PassContext, placeOf } from './pass.ts';
 
 const REFLECT_NAMES = new Set(['__nvvm_reflect', '__nvvm_reflect_ocl', 'llvm.nvvm.reflect']);
 /** Only unreachable code can make a longer chain of casts, by closing it to a ring. */
 const LONGEST_CAST_CHAIN = 100;
 
-export const reflect: Pass = functionPass('reflect', (fn: IrFunction, module: Module, context: PassContext) => {
-  if (!mentions(fn, ({ name }: Global) => REFLECT_NAMES.has(name))) return;
-  const isReflect = (instruction: Instruction): boolean => REFLECT_NAMES.has(calleeOf(instruction)?.name ?? '');
-  if (!rewriteInstructions(fn, module, isReflect, (call: Instruction) => resolve(fn, call, context))) return;
-  fn.needsFolding = true;
-  fn.askedReflect = fn.symbol.origin !== 'libdevice';
-});
+type Context = PassContext<'reflect' | 'arch' | 'isArchAssumed'>;
 
-function resolve(fn: IrFunction, call: Instruction, { options, report }: PassContext): Value | undefined {
+export function reflect(fn: IrFunction, context: Context): void {
+  const calls = findCalls(fn, ({ name }) => REFLECT_NAMES.has(name));
+  rewriteEach(context.module, calls, (call) => resolve(fn, call, context));
+}
+
+function resolve(fn: IrFunction, call: Instruction, { options, report }: Context): Value | undefined {
   const key = call.operands.length === 2 ? constantString(call.operands[1]) : undefined;
   if (key === undefined || call.type.kind !== 'integer') {
     const message =
@@ -62,9 +58,7 @@ function constantString(pointer: Value): string | undefined {
     const operands = value.operands;
     const opcode = value.kind === 'instruction' ? value.opcode.name : expressionOpcode(value);
     if (opcode === Op.getelementptr.name) {
-      const stepsOver =
-        value.kind === 'instruction' ? (value.elementType?.text ?? '') : value.text.replace(/^.*\(|, $/g, '');
-      offset += byteOffset(stepsOver, operands.slice(1));
+      offset += byteOffset(value.elementType, operands.slice(1));
     } else if (value.kind === 'instruction' && isAddressConversion(value)) {
       value = operands[1] ?? value;
       continue;
@@ -75,11 +69,11 @@ function constantString(pointer: Value): string | undefined {
 }
 
 /** NaN where it is not known. */
-function byteOffset(stepsOver: string, indices: readonly Value[]): number {
-  const numbers = indices.map((index: Value) => Number(integerValue(index) ?? Number.NaN));
-  if (numbers.every((index: number) => index === 0)) return 0;
-  if (stepsOver === I8.text) return numbers[0];
-  return /^\[\d+ x i8\]$/.test(stepsOver) && numbers[0] === 0 ? numbers[1] : Number.NaN;
+function byteOffset(stepsOver: Type | undefined, indices: readonly Value[]): number {
+  const numbers = indices.map((index) => Number(integerValue(index) ?? Number.NaN));
+  if (numbers.every((index) => index === 0)) return 0;
+  if (stepsOver === I8) return numbers[0];
+  return stepsOver?.kind === 'array' && stepsOver.element === I8 && numbers[0] === 0 ? numbers[1] : Number.NaN;
 }
 
 function stringAt({ entity }: Global, offset: number): string | undefined {

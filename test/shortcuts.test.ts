@@ -1,8 +1,8 @@
 /** The shortcuts that large inputs take must give the module that the long way does. */
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { canBePrintedInline } from '../passes/inlining/flatten.ts';
 import { listBuiltins } from '../src/builtin/index.ts';
+import { PrintTimeInliner } from '../src/text/inlining-printer.ts';
 import { runTool } from './support/command.ts';
 import { allFixtures } from './support/fixtures.ts';
 import { link, parse, refusal, reprint } from './support/ir.ts';
@@ -62,8 +62,9 @@ test.each([
   ['llvm.loop', true],
   ['alias.scope', false],
 ])('whether the printer may repeat a body with !%s', (name, wanted) => {
-  const { definitions } = parse(`define void @f() {\nbr label %end, !${name} !0\nend:\nret void\n}\n!0 = !{}`);
-  expect(canBePrintedInline(definitions[0])).toBe(wanted);
+  const body = `define void @f() {\nbr label %end, !${name} !0\nend:\nret void\n}\n!0 = !{}`;
+  const [, caller] = parse(`${body}\ndefine void @g() {\ncall void @f()\nret void\n}`).definitions;
+  expect(new PrintTimeInliner().accept(caller.entry.first)).toBe(wanted);
 });
 
 describe('text that is kept', () => {

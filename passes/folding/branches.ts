@@ -1,17 +1,11 @@
 import { reversePostorder } from '../../src/ir/cfg.ts';
-import { integerValue, undefinedValue } from '../../src/ir/constants.ts';
+import { integerValue } from '../../src/ir/constants.ts';
+import { insert, remove, removeBlocks, replace, setOperands } from '../../src/ir/editor.ts';
 import type { IrFunction } from '../../src/ir/globals.ts';
-import type { Attachment } from '../../src/ir/metadata.ts';
 import { Op } from '../../src/ir/opcodes.ts';
-import { refreshOperands, replace } from '../../src/ir/rewrite.ts';
 import { VOID } from '../../src/ir/types.ts';
 import { type Block, Instruction, type Value } from '../../src/ir/values.ts';
 import { foldValue } from './values.ts';
-
-/** Only debug information can still name what is discarded. */
-export function discard(instruction: Instruction): void {
-  if (instruction.type !== VOID) instruction.replacement = undefinedValue(instruction.type);
-}
 
 /** Where a branch is sure to go. */
 function knownTarget({ opcode, operands }: Instruction): Value | undefined {
@@ -60,7 +54,7 @@ export class FoldingRound {
     }
     this.isUnsettled = changed && this.hasLoop;
     if (this.hasLoop) for (const block of this.order) if (this.isLive(block)) this.prunePhis(block);
-    this.removeDeadBlocks();
+    removeBlocks(this.fn, (block) => !this.isLive(block));
   }
 
   private isLive(block: Block): boolean {
@@ -76,17 +70,13 @@ export class FoldingRound {
 
   private foldBlock(block: Block): boolean {
     this.prunePhis(block);
-    const instructions = block.instructions;
-    let kept = 0;
-    for (let i = 0; i < instructions.length; i++) {
-      const instruction = instructions[i];
-      refreshOperands(instruction);
+    let changed = false;
+    for (let instruction = block.first; instruction !== undefined; instruction = instruction.next) {
       const value = foldValue(instruction);
-      if (value === undefined) instructions[kept++] = instruction;
-      else replace(instruction, value);
+      if (value === undefined) continue;
+      replace(instruction, value);
+      changed = true;
     }
-    const changed = kept < instructions.length;
-    instructions.length = kept;
 
     const branch = block.terminator;
     for (const operand of branch.operands)
@@ -94,9 +84,10 @@ export class FoldingRound {
     const target = knownTarget(branch);
     if (target === undefined) return changed;
     this.countEdges(block, -1);
-    branch.opcode = Op.br;
-    branch.operands = [target];
-    branch.attachments = branch.attachments.filter(({ name }: Attachment) => name === 'dbg' || name === 'llvm.loop');
+    const jump = new Instruction(Op.br, VOID, [target]);
+    jump.attachments = branch.attachments.filter(({ name }) => name === 'dbg' || name === 'llvm.loop');
+    remove(branch);
+    insert(jump, block);
     this.countEdges(block, 1);
     this.foldedTargets[block.slot] = target;
     return true;
@@ -104,10 +95,10 @@ export class FoldingRound {
 
   /** Drops the values for edges that have gone. A folded branch leaves one edge where it may have had several. */
   private prunePhis(block: Block): void {
-    for (let p = 0; block.instructions[p].opcode === Op.phi; p++) {
-      const operands = block.instructions[p].operands;
+    for (let phi = block.first; phi?.opcode === Op.phi; phi = phi.next) {
+      const { operands } = phi;
       let seen: Set<Block> | undefined;
-      let kept = 0;
+      const kept: Value[] = [];
       for (let i = 0; i < operands.length; i += 2) {
         const from = operands[i + 1];
         if (from.kind !== 'block' || !this.isLive(from)) continue;
@@ -117,19 +108,9 @@ export class FoldingRound {
           if (target !== block || seen.has(from)) continue;
           seen.add(from);
         }
-        operands[kept++] = operands[i];
-        operands[kept++] = from;
+        kept.push(operands[i], from);
       }
-      if (kept < operands.length) operands.length = kept;
+      if (kept.length < operands.length) setOperands(phi, kept);
     }
-  }
-
-  private removeDeadBlocks(): void {
-    this.fn.blocks = this.fn.blocks.filter((block: Block) => {
-      if (this.isLive(block)) return true;
-      block.instructions.forEach(discard);
-      if (block.isAddressTaken) block.instructions = [new Instruction(Op.unreachable, VOID, [])];
-      return block.isAddressTaken;
-    });
   }
 }

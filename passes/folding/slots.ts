@@ -1,64 +1,48 @@
 /** Unoptimised code keeps every variable in a stack slot. This finds the loads whose integer is known. */
-import { indexBlocks, successorsOf } from '../../src/ir/cfg.ts';
+import { instructionsOf, predecessorsOf, successorsOf } from '../../src/ir/cfg.ts';
 import { integerValue, sameValue } from '../../src/ir/constants.ts';
+import { replace } from '../../src/ir/editor.ts';
 import type { IrFunction } from '../../src/ir/globals.ts';
 import { Op } from '../../src/ir/opcodes.ts';
-import { instructionsOf, replace } from '../../src/ir/rewrite.ts';
+import { calleeOf } from '../../src/ir/rewriting.ts';
+import { usersOf } from '../../src/ir/uses.ts';
 import type { Block, Instruction, Value } from '../../src/ir/values.ts';
-import { calleeOf } from '../../src/link/calls.ts';
 
 const VARYING = 'varying';
 /** What a slot holds; nothing before its first store. */
 type Content = Value | typeof VARYING | undefined;
-
-interface Slot {
-  readonly alloca: Instruction;
-  /** Its loads and stores, in order. */
-  readonly accesses: Map<Block, Instruction[]>;
-  escapes: boolean;
-}
+/** The loads and stores of one slot, in order. */
+type Accesses = Map<Block, Instruction[]>;
 
 /** Replaces loads with the constant that every path stores. The stores stay, for debuggers. Says whether it did. */
 export function forwardSlots(fn: IrFunction): boolean {
-  let changed = false;
-  indexBlocks(fn.blocks);
-  for (const slot of new Set(findSlots(fn).values())) if (!slot.escapes && forward(slot)) changed = true;
-  if (!changed) return false;
-  for (const block of fn.blocks) {
-    block.instructions = block.instructions.filter(({ replacement }: Instruction) => replacement === undefined);
-  }
-  return true;
+  let count = 0;
+  const slots = instructionsOf(fn, (instruction) => {
+    instruction.slot = count++;
+    return instruction.opcode === Op.alloca && instruction.elementType?.kind === 'integer';
+  });
+  const predecessors = slots.length === 0 ? [] : predecessorsOf(fn.blocks);
+  return slots.filter((alloca) => forward(accessesOf(alloca), predecessors)).length > 0;
 }
 
-/** By each pointer to the slot: the `alloca` and its casts. */
-function findSlots(fn: IrFunction): Map<Value, Slot> {
-  const slots = new Map<Value, Slot>();
-  for (const instruction of instructionsOf(fn.blocks)) {
-    const { opcode, operands, elementType } = instruction;
-    const cast = opcode === Op.bitcast || opcode === Op.addrspacecast ? slots.get(operands[0]) : undefined;
-    if (cast !== undefined) slots.set(instruction, cast);
-    if (opcode === Op.alloca && elementType?.kind === 'integer') {
-      slots.set(instruction, { alloca: instruction, accesses: new Map(), escapes: false });
+/** None if the slot's address is used in any other way. */
+function accessesOf(alloca: Instruction): Accesses {
+  const found: Instruction[] = [];
+  const pointers = new Set([alloca]);
+  for (const pointer of pointers) {
+    for (const user of usersOf(pointer)) {
+      const { opcode, operands, flags } = user;
+      const accessed = opcode === Op.load ? user : opcode === Op.store ? operands[0] : undefined;
+      if (opcode === Op.bitcast || opcode === Op.addrspacecast) pointers.add(user);
+      else if (flags === '' && accessed !== undefined && accessed.type === alloca.elementType) found.push(user);
+      else if (!calleeOf(user)?.name.startsWith('llvm.lifetime.')) return new Map();
     }
   }
-  for (const block of fn.blocks) {
-    for (const instruction of block.instructions) {
-      instruction.operands.forEach((operand: Value, index: number) => {
-        const slot = slots.get(operand);
-        if (slot === undefined || slots.get(instruction) === slot) return;
-        if (isPlainAccess(instruction, index, slot)) {
-          if (slot.accesses.get(block)?.push(instruction) === undefined) slot.accesses.set(block, [instruction]);
-        } else if (!calleeOf(instruction)?.name.startsWith('llvm.lifetime.')) slot.escapes = true;
-      });
-    }
+  const accesses: Accesses = new Map();
+  for (const access of found.sort((a, b) => a.slot - b.slot)) {
+    if (accesses.get(access.block)?.push(access) === undefined) accesses.set(access.block, [access]);
   }
-  return slots;
-}
-
-function isPlainAccess({ opcode, operands, type, flags }: Instruction, index: number, { alloca }: Slot): boolean {
-  if (flags !== '') return false;
-  if (opcode === Op.load) return type === alloca.elementType;
-  return opcode === Op.store && index === 1 && operands[0].type === alloca.elementType;
+  return accesses;
 }
 
 function stored({ operands }: Instruction): Content {
@@ -70,32 +54,35 @@ function join(a: Content, b: Content): Content {
   return a !== VARYING && b !== VARYING && sameValue(a, b) ? a : VARYING;
 }
 
-/** What the slot holds on entry to each block. */
-function entryContents(lastStores: ReadonlyMap<Block, Content>): (block: Block) => Content {
+/** What the slot holds on entry to each block. Only the blocks where it is live are visited. */
+function entryContents(accesses: Accesses, predecessors: readonly Block[][]): (block: Block) => Content {
+  const lastStores = new Map<Block, Content>();
+  for (const [block, list] of accesses) {
+    const last = list.findLast(({ opcode }) => opcode === Op.store);
+    if (last !== undefined) lastStores.set(block, stored(last));
+  }
   const everywhere = [...lastStores.values()].reduce(join, undefined);
-  const isUniform = everywhere !== VARYING || [...lastStores.values()].every((content: Content) => content === VARYING);
-  if (isUniform) return (): Content => everywhere;
+  if (everywhere !== VARYING || [...lastStores.values()].every((content) => content === VARYING))
+    return () => everywhere;
+
+  const live = new Set([...accesses].filter(([, [first]]) => first.opcode === Op.load).map(([block]) => block));
+  for (const block of live) for (const from of predecessors[block.slot]) if (!lastStores.has(from)) live.add(from);
   const onEntry = new Map<Block, Content>();
   const pending = [...lastStores.keys()];
   for (let block = pending.pop(); block !== undefined; block = pending.pop()) {
     const onExit = lastStores.get(block) ?? onEntry.get(block);
     for (const next of successorsOf(block)) {
       const joined = join(onEntry.get(next), onExit);
-      if (joined === onEntry.get(next)) continue;
+      if (!live.has(next) || joined === onEntry.get(next)) continue;
       onEntry.set(next, joined);
       if (!lastStores.has(next)) pending.push(next);
     }
   }
-  return (block: Block): Content => onEntry.get(block);
+  return (block) => onEntry.get(block);
 }
 
-function forward({ accesses }: Slot): boolean {
-  const lastStores = new Map<Block, Content>();
-  for (const [block, list] of accesses) {
-    const last = list.findLast(({ opcode }: Instruction) => opcode === Op.store);
-    if (last !== undefined) lastStores.set(block, stored(last));
-  }
-  const onEntry = entryContents(lastStores);
+function forward(accesses: Accesses, predecessors: readonly Block[][]): boolean {
+  const onEntry = entryContents(accesses, predecessors);
   let changed = false;
   for (const [block, list] of accesses) {
     let content = onEntry(block);

@@ -1,11 +1,15 @@
 /** Integer and boolean folding. Floats are left to llc, which knows the function's denormal mode. */
 import { integerConstant, integerValue, sameValue } from '../../src/ir/constants.ts';
-import { Op } from '../../src/ir/opcodes.ts';
-import { predicateOf } from '../../src/ir/typing.ts';
+import { type IntegerPredicate, integerPredicateOf } from '../../src/ir/flags.ts';
+import { Op, type Opcode } from '../../src/ir/opcodes.ts';
 import type { Instruction, Value } from '../../src/ir/values.ts';
 
 /** Wider integers are not worth the arithmetic. */
 const WIDEST = 128;
+const DIVISIONS: readonly Opcode[] = [Op.udiv, Op.sdiv, Op.urem, Op.srem];
+const SHIFTS: readonly Opcode[] = [Op.shl, Op.lshr, Op.ashr];
+/** By intrinsic, the comparison under which it gives its first argument. */
+const EXTREMES: Readonly<Record<string, IntegerPredicate>> = { smin: 'slt', smax: 'sgt', umin: 'ult', umax: 'ugt' };
 
 /** The value that an instruction is known to have. */
 export function foldValue(instruction: Instruction): Value | undefined {
@@ -26,7 +30,9 @@ export function foldValue(instruction: Instruction): Value | undefined {
   if (opcode === Op.zext || opcode === Op.trunc || opcode === Op.freeze) return integerConstant(type, a);
   if (opcode === Op.sext) return integerConstant(type, BigInt.asIntN(bits, a));
   const b = opcode === Op.icmp ? integerValue(operands[1]) : undefined;
-  return b === undefined ? undefined : integerConstant(type, Number(compare(predicateOf(instruction), a, b, bits)));
+  return b === undefined
+    ? undefined
+    : integerConstant(type, Number(compare(integerPredicateOf(instruction), a, b, bits)));
 }
 
 function commonValue(phi: Instruction): Value | undefined {
@@ -40,11 +46,22 @@ function commonValue(phi: Instruction): Value | undefined {
   return common;
 }
 
-function compare(predicate: string, a: bigint, b: bigint, bits: number): boolean {
-  if (predicate === 'eq' || predicate === 'ne') return (a === b) === (predicate === 'eq');
-  const [x, y] = predicate[0] === 's' ? [BigInt.asIntN(bits, a), BigInt.asIntN(bits, b)] : [a, b];
-  if (x === y) return predicate[2] === 'e';
-  return x < y === (predicate[1] === 'l');
+/** Operands are unsigned. */
+function compare(predicate: IntegerPredicate, a: bigint, b: bigint, bits: number): boolean {
+  const [signedA, signedB] = [BigInt.asIntN(bits, a), BigInt.asIntN(bits, b)];
+  const outcomes: Record<IntegerPredicate, boolean> = {
+    eq: a === b,
+    ne: a !== b,
+    ult: a < b,
+    ule: a <= b,
+    ugt: a > b,
+    uge: a >= b,
+    slt: signedA < signedB,
+    sle: signedA <= signedB,
+    sgt: signedA > signedB,
+    sge: signedA >= signedB,
+  };
+  return outcomes[predicate];
 }
 
 function foldBinary({ opcode, operands: [left, right], type }: Instruction): Value | undefined {
@@ -53,7 +70,7 @@ function foldBinary({ opcode, operands: [left, right], type }: Instruction): Val
   if (!isLogic && (left.kind !== 'constant' || right.kind !== 'constant')) return undefined;
   const [a, b] = [integerValue(left), integerValue(right)];
   if (a !== undefined && b !== undefined) {
-    const result = compute(opcode.name, a, b, type.bits);
+    const result = compute(opcode, a, b, type.bits);
     return result === undefined ? undefined : integerConstant(type, result);
   }
   const [known, constant, other] = a === undefined ? [b, right, left] : [a, left, right];
@@ -62,36 +79,36 @@ function foldBinary({ opcode, operands: [left, right], type }: Instruction): Val
 }
 
 /** Nothing where the result is undefined. Operands are unsigned. */
-function compute(name: string, a: bigint, b: bigint, bits: number): bigint | undefined {
+function compute(opcode: Opcode, a: bigint, b: bigint, bits: number): bigint | undefined {
   const [signedA, signedB] = [BigInt.asIntN(bits, a), BigInt.asIntN(bits, b)];
-  if (/div|rem/.test(name) && b === 0n) return undefined;
-  if (name.includes('sh') && b >= BigInt(bits)) return undefined;
-  switch (name) {
-    case 'add':
+  if (b === 0n && DIVISIONS.includes(opcode)) return undefined;
+  if (b >= BigInt(bits) && SHIFTS.includes(opcode)) return undefined;
+  switch (opcode) {
+    case Op.add:
       return a + b;
-    case 'sub':
+    case Op.sub:
       return a - b;
-    case 'mul':
+    case Op.mul:
       return a * b;
-    case 'and':
+    case Op.and:
       return a & b;
-    case 'or':
+    case Op.or:
       return a | b;
-    case 'xor':
+    case Op.xor:
       return a ^ b;
-    case 'shl':
+    case Op.shl:
       return a << b;
-    case 'lshr':
+    case Op.lshr:
       return a >> b;
-    case 'ashr':
+    case Op.ashr:
       return signedA >> b;
-    case 'udiv':
+    case Op.udiv:
       return a / b;
-    case 'urem':
+    case Op.urem:
       return a % b;
-    case 'sdiv':
+    case Op.sdiv:
       return signedA / signedB;
-    case 'srem':
+    case Op.srem:
       return signedA % signedB;
     default:
       return undefined;
@@ -104,7 +121,7 @@ function foldIntrinsic({ operands: [callee, left, right], type }: Instruction): 
   const [a, b] = [integerValue(left), integerValue(right)];
   if (a === undefined || b === undefined || right.type !== type) return undefined;
   if (callee.name.startsWith('llvm.expect.')) return left;
-  const extreme = /^llvm\.([su])(min|max)\./.exec(callee.name);
+  const extreme = /^llvm\.([su]min|[su]max)\./.exec(callee.name);
   if (extreme === null) return undefined;
-  return compare(`${extreme[1]}${extreme[2] === 'min' ? 'lt' : 'gt'}`, a, b, type.bits) ? left : right;
+  return compare(EXTREMES[extreme[1]], a, b, type.bits) ? left : right;
 }

@@ -1,12 +1,14 @@
-import type { Settings } from '../../src/core/settings.ts';
 import { hasAttribute } from '../../src/ir/attributes.ts';
+import { instructionsOf } from '../../src/ir/cfg.ts';
 import type { Global, IrFunction } from '../../src/ir/globals.ts';
 import type { Module } from '../../src/ir/module.ts';
 import { kernelsOf } from '../../src/ir/nvvm.ts';
 import { Op } from '../../src/ir/opcodes.ts';
 import { addReferences, rootsOf } from '../../src/ir/reachability.ts';
+import { calleeOf } from '../../src/ir/rewriting.ts';
 import { collectGlobals } from '../../src/ir/summary.ts';
-import type { Argument, Block, Instruction } from '../../src/ir/values.ts';
+import type { Argument, Instruction } from '../../src/ir/values.ts';
+import type { Settings } from '../settings.ts';
 
 /** In instructions, with its own calls inlined: the size up to which `auto` inlines a function of the user's. */
 const SMALL = 40;
@@ -18,15 +20,19 @@ export interface Plan {
   readonly callersFirst: readonly IrFunction[];
   /** The functions to inline, with the size that each will then have. */
   readonly sizes: ReadonlyMap<Global, number>;
-  /** Inlining these moves their one copy, so the module does not grow. */
-  readonly moved: ReadonlySet<Global>;
+  /** Inlining these moves their one copy, so the module does not grow by their own size, which is given. */
+  readonly moved: ReadonlyMap<Global, number>;
   /** The functions that are needed whatever is inlined. */
   readonly pinned: ReadonlySet<Global>;
 }
 
 /** Decides on sizes alone, callees first, so that no body is copied only to be thrown away. */
-export function planInlining(module: Module, live: ReadonlySet<Global>, { inline, keep }: Settings): Plan {
-  const functions = module.definitions.filter((fn: IrFunction) => live.has(fn.symbol));
+export function planInlining(
+  module: Module,
+  live: ReadonlySet<Global>,
+  { inline, keep }: Pick<Settings, 'inline' | 'keep'>,
+): Plan {
+  const functions = module.definitions.filter((fn) => live.has(fn.symbol));
   const pinned = rootsOf(module, keep);
   const callCounts = new Map<Global, number>();
   for (const global of live) if (global.asFunction === undefined) addReferences(global, pinned);
@@ -39,7 +45,9 @@ export function planInlining(module: Module, live: ReadonlySet<Global>, { inline
   const kernels = kernelsOf(module);
   const { calleesFirst, recursive } = orderByCalls(functions);
   const sizes = new Map<Global, number>();
-  const moved = new Set<Global>();
+  const moved = new Map<Global, number>();
+  // The functions that hold a `noduplicate` call, or will once their own calls are inlined.
+  const unique = new Set<Global>();
   for (const fn of calleesFirst) {
     const { symbol } = fn;
     const count = callCounts.get(symbol);
@@ -52,9 +60,12 @@ export function planInlining(module: Module, live: ReadonlySet<Global>, { inline
       symbol.origin !== 'input' ||
       hasAttribute(fn.attributes, 'alwaysinline') ||
       (inline === 'auto' && (size <= SMALL || isMoved));
-    if (!isWanted || (size > LARGEST_COPIED && count > 1) || !canBeInlined(fn, isMoved)) continue;
+    if (!isWanted || (size > LARGEST_COPIED && count > 1) || !canBeInlined(fn)) continue;
+    const isUnique = hasUniqueCall(fn) || [...fn.summary.calls.keys()].some((callee) => unique.has(callee));
+    if (isUnique && !isMoved) continue;
+    if (isUnique) unique.add(symbol);
     sizes.set(symbol, size);
-    if (isMoved) moved.add(symbol);
+    if (isMoved) moved.set(symbol, fn.summary.size);
   }
   return { callersFirst: calleesFirst.reverse(), sizes, moved, pinned };
 }
@@ -67,35 +78,43 @@ const BLOCKING_ATTRIBUTES = [
   'presplitcoroutine',
   'strictfp',
   'null_pointer_is_valid',
+  'null-pointer-is-valid',
 ];
 const BLOCKING_PARAMETER_ATTRIBUTES = ['inalloca', 'preallocated', 'swifterror'];
 /** Intrinsics that speak of the function that they are in. */
 const FRAME_INTRINSIC =
   /^llvm\.(va_start|localescape|returnaddress|frameaddress|experimental\.(convergence|deoptimize))/;
 
-function canBeInlined(fn: IrFunction, isMoved: boolean): boolean {
+function canBeInlined(fn: IrFunction): boolean {
   const { symbol, summary, attributes, parameters } = fn;
-  if (symbol.isInterposable || summary.isBoundToFunction || fn.valueType.isVariadic || fn.extraOperands.length > 0)
-    return false;
-  if (symbol.properties.some((clause: string) => clause.startsWith('gc '))) return false;
-  if (BLOCKING_ATTRIBUTES.some((name: string) => hasAttribute(attributes, name))) return false;
+  if (symbol.isInterposable || fn.valueType.isVariadic || fn.extraOperands.length > 0) return false;
+  if (symbol.properties.some((clause) => clause.startsWith('gc '))) return false;
+  if (BLOCKING_ATTRIBUTES.some((name) => hasAttribute(attributes, name))) return false;
   const isBlocking = ({ attributes: list }: Argument): boolean =>
-    list.length > 0 && BLOCKING_PARAMETER_ATTRIBUTES.some((name: string) => hasAttribute(list, name));
+    list.length > 0 && BLOCKING_PARAMETER_ATTRIBUTES.some((name) => hasAttribute(list, name));
   if (parameters.some(isBlocking)) return false;
   for (const { name, asFunction: callee } of summary.calls.keys()) {
     if (callee === undefined || (callee.attributes.length === 0 && !name.startsWith('llvm.'))) continue;
     if (FRAME_INTRINSIC.test(name) || hasAttribute(callee.attributes, 'returns_twice')) return false;
-    if (!isMoved && hasAttribute(callee.attributes, 'noduplicate')) return false;
   }
-  return !fn.blocks.some(hasDynamicAlloca);
+  return !fn.blocks.some((block) => block.isAddressTaken) && instructionsOf(fn, isBoundToFunction).length === 0;
 }
 
-/** Inlined in a loop, such an `alloca` would grow the stack on every turn. */
-function hasDynamicAlloca({ instructions }: Block, index: number): boolean {
-  return instructions.some(
-    ({ opcode, operands }: Instruction) =>
-      opcode === Op.alloca && (index > 0 || (operands.length > 0 && operands[0].kind !== 'constant')),
-  );
+/** Exception handling, varargs and computed jumps; and an `alloca` that, inlined in a loop, would grow the stack. */
+function isBoundToFunction(instruction: Instruction): boolean {
+  const { opcode, operands, call } = instruction;
+  if (call !== undefined) return opcode !== Op.call || call.tail === 'musttail';
+  if (opcode !== Op.alloca) return opcode.shape === 'template' || opcode === Op.resume;
+  return instruction.block !== instruction.function?.entry || operands.some(({ kind }) => kind !== 'constant');
+}
+
+/** `noduplicate` may stand on the call or on its callee. */
+function hasUniqueCall(fn: IrFunction): boolean {
+  const isUnique = (instruction: Instruction): boolean =>
+    instruction.call !== undefined &&
+    (hasAttribute(instruction.call.attributes, 'noduplicate') ||
+      hasAttribute(calleeOf(instruction)?.attributes ?? [], 'noduplicate'));
+  return instructionsOf(fn, isUnique).length > 0;
 }
 
 interface Visit {

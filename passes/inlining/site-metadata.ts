@@ -1,18 +1,19 @@
+import { locationOfCall } from '../../src/ir/builder.ts';
 import { NodeCopier } from '../../src/ir/copy.ts';
+import { setOperand } from '../../src/ir/editor.ts';
 import type { IrFunction } from '../../src/ir/globals.ts';
 import {
-  type Attachment,
   type Attachments,
   asNode,
   findAttachment,
-  locationOnly,
   type Metadata,
-  MetadataNode,
+  type MetadataNode,
   NO_ATTACHMENTS,
 } from '../../src/ir/metadata.ts';
 import { Op } from '../../src/ir/opcodes.ts';
+import { isDebugInstruction } from '../../src/ir/summary.ts';
 import { type Instruction, MetadataOperand, type Value } from '../../src/ir/values.ts';
-import { DebugEraser, isDebugInstruction } from '../strip-debug.ts';
+import { DebugEraser } from '../strip-debug.ts';
 
 /** Alias scopes hold within one call, and an assignment's identity within one function. */
 const PER_COPY = ['alias.scope', 'noalias', 'DIAssignID'];
@@ -30,11 +31,7 @@ export class SiteMetadata {
   constructor(caller: IrFunction, call: Instruction, callee: IrFunction) {
     const scope = findAttachment(caller.symbol.attachments, 'dbg');
     this.calleeHasDebugInfo = findAttachment(callee.symbol.attachments, 'dbg') !== undefined;
-    this.callLocation = scope === undefined ? NO_ATTACHMENTS : locationOnly(call.attachments);
-    if (scope !== undefined && this.callLocation.length === 0) {
-      // LLVM wants a location on every call between functions that have debug information.
-      this.callLocation = [{ name: 'dbg', node: new MetadataNode('DILocation', ['0', scope], ['line', 'scope']) }];
-    }
+    this.callLocation = scope === undefined ? NO_ATTACHMENTS : locationOfCall(call.attachments, caller);
   }
 
   /** Says whether the instruction stays: debug information goes where the caller has none. */
@@ -50,7 +47,7 @@ export class SiteMetadata {
         this.eraser ??= new DebugEraser();
         attachments = this.eraser.attachments(attachments);
       }
-      attachments = attachments.map(({ name, node }: Attachment) => ({ name, node: this.updateNode(name, node) }));
+      attachments = attachments.map(({ name, node }) => ({ name, node: this.updateNode(name, node) }));
     }
     if (!keepsDebugInfo && instruction.opcode !== Op.alloca) {
       attachments = attachments.length === 0 ? this.callLocation : attachments.concat(this.callLocation);
@@ -73,13 +70,14 @@ export class SiteMetadata {
     return copy;
   }
 
-  private updateOperands({ operands }: Instruction): void {
+  private updateOperands(instruction: Instruction): void {
+    const { operands } = instruction;
     const callee = operands[0];
     const declaresScope = callee.kind === 'global' && callee.name === 'llvm.experimental.noalias.scope.decl';
-    operands.forEach((operand: Value, i: number) => {
+    operands.forEach((operand, i) => {
       const node = operand.kind === 'metadata' ? asNode(operand.content) : undefined;
       if (node !== undefined && (declaresScope || node.tag === 'DIAssignID'))
-        operands[i] = new MetadataOperand(this.freshCopy(node));
+        setOperand(instruction, i, new MetadataOperand(this.freshCopy(node)));
     });
   }
 
@@ -122,7 +120,7 @@ export class SiteMetadata {
     const known = this.rewritten?.get(loop);
     if (known !== undefined) return known;
     const copy = loop.copy();
-    copy.values = loop.values.map((item: Metadata) => {
+    copy.values = loop.values.map((item) => {
       if (item === loop) return copy;
       return isLocation(item) ? this.inlinedLocation(item) : item;
     });

@@ -52,9 +52,7 @@ function memoryEffects(r: Reader, bits: number, high: number): string {
   if (bits >= 4 ** kinds.length) r.unsupported(`memory effects ${bits}`);
   const accessOf = (kind: string): string => ACCESSES[(bits >>> (2 * kinds.indexOf(kind))) & 3];
   const usual = accessOf('');
-  const exceptions = kinds
-    .filter((kind: string) => accessOf(kind) !== usual)
-    .map((kind: string) => `${kind}: ${accessOf(kind)}`);
+  const exceptions = kinds.filter((kind) => accessOf(kind) !== usual).map((kind) => `${kind}: ${accessOf(kind)}`);
   return (usual === 'none' && exceptions.length > 0 ? exceptions : [usual, ...exceptions]).join(', ');
 }
 
@@ -63,7 +61,7 @@ const PROVENANCE_CAPTURES = ['', 'read_provenance', undefined, 'provenance'];
 
 function capturedParts(r: Reader, bits: number): string {
   const parts = [r.choose(ADDRESS_CAPTURES, bits & 3, 'capture'), r.choose(PROVENANCE_CAPTURES, bits >>> 2, 'capture')];
-  return parts.filter((part: string) => part !== '').join(', ') || 'none';
+  return parts.filter((part) => part !== '').join(', ') || 'none';
 }
 
 /** The low four bits are for the result, the next four for all else. */

@@ -173,5 +173,5 @@ export function parameterAttributes(
   const attributes = list.ofParameters.get(index);
   if (attributes === undefined || !attributes.some(lacksType)) return attributes ?? NO_ATTRIBUTES;
   const pointee = type.element ?? parameterPointee(r, signatureId, index) ?? r.unsupported("'byval' without a type");
-  return attributes.map((entry: Attribute) => (lacksType(entry) ? typeAttribute(entry.name, pointee) : entry));
+  return attributes.map((entry) => (lacksType(entry) ? typeAttribute(entry.name, pointee) : entry));
 }

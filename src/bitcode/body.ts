@@ -1,3 +1,4 @@
+import { insert, removeAll } from '../ir/editor.ts';
 import type { IrFunction } from '../ir/globals.ts';
 import { type Attachments, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { spell } from '../ir/names.ts';
@@ -34,8 +35,6 @@ export function readBody(r: Reader, fn: IrFunction, start: number): Block[] {
   o.blocks = blocks;
   const instructions: Instruction[] = [];
   let finished = 0;
-  // The list that holds the latest instruction.
-  let current: Instruction[] = [];
   let location = NO_ATTACHMENTS;
   const locations = new Map<string, Attachments>();
   for (let code = r.next(); code !== Entry.End; code = r.next()) {
@@ -43,19 +42,18 @@ export function readBody(r: Reader, fn: IrFunction, start: number): Block[] {
     if (code === Entry.Block) readInnerBlock(o, fn, instructions);
     else if (code === Code.Location || code === Code.LocationAgain) {
       if (code === Code.Location) location = sharedLocation(r, locations);
-      latest(r, current).attachments = location;
+      latest(r, instructions).attachments = location;
     } else if (code === Code.Bundle) readBundle(o);
     else if (code < Code.BlockAddressUsers || code > Code.DebugDeclareValue) {
       const instruction = readInstruction(o, code);
       if (instruction.call !== undefined) upgradeCall(instruction, fn);
-      current = (blocks[finished] ?? r.damaged('an instruction follows the last block')).instructions;
-      current.push(instruction);
+      insert(instruction, blocks[finished] ?? r.damaged('an instruction follows the last block'));
       instructions.push(instruction);
       if (instruction.opcode.isTerminator) finished++;
     } else if (code !== Code.BlockAddressUsers) {
       // A debug record follows the instruction that it stands before.
-      current.push(latest(r, current));
-      current[current.length - 2] = readDebugRecord(o, code);
+      const described = latest(r, instructions);
+      insert(readDebugRecord(o, code), described.block, described);
     }
   }
   if (finished < blocks.length) r.damaged('a block has no terminator');
@@ -89,7 +87,8 @@ function declareBlocks(r: Reader, fn: IrFunction): Block[] {
   for (let i = 0; i < count; i++) blocks.push(new Block());
   for (const [index, shell] of r.blockShells.get(fn.symbol) ?? []) {
     if (index >= count) r.damaged('a block address names no block');
-    shell.instructions = [];
+    // An earlier attempt at this body may have failed half way.
+    removeAll(shell.instructions);
     blocks[index] = shell;
   }
   r.bodies.set(fn.symbol, blocks);

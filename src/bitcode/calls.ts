@@ -106,7 +106,6 @@ function readCallSite(
     argumentAttributes,
     attributes: list.ofFunction,
     bundles,
-    inlined: undefined,
   };
   return instruction;
 }

@@ -56,12 +56,10 @@ export function readCompound(r: Reader, code: number, type: Type): Compound {
   /** The record has `length` fields, of which those at `places` are operands. */
   const compound = (length: number, places: number[], build: Compound['build']): Compound => {
     r.checkLength(length, length, 'a constant');
-    return { type, operands: places.map((place: number) => fields[place]), build };
+    return { type, operands: places.map((place) => fields[place]), build };
   };
   const list = (opcode: Opcode, length: number, places: number[]): Compound =>
-    compound(length, places, (operands: Value[]) =>
-      operation(r.ruled(listType(opcode, operands, '')), opcode, '', operands),
-    );
+    compound(length, places, (operands) => operation(r.ruled(listType(opcode, operands, '')), opcode, '', operands));
 
   switch (code) {
     case ConstantCode.Aggregate:
@@ -73,17 +71,15 @@ export function readCompound(r: Reader, code: number, type: Type): Compound {
     case ConstantCode.Address:
       return readAddress(r, code, type);
     case ConstantCode.Cast:
-      return compound(3, [2], ([operand]: Value[]) =>
-        cast(r, r.choose(CAST_OPCODES, fields[0], 'cast'), operand, type),
-      );
+      return compound(3, [2], ([operand]) => cast(r, r.choose(CAST_OPCODES, fields[0], 'cast'), operand, type));
     case ConstantCode.Binary:
-      return compound(r.length > 3 ? 4 : 3, [1, 2], (operands: Value[]) => {
+      return compound(r.length > 3 ? 4 : 3, [1, 2], (operands) => {
         const opcode = binaryOpcode(r, fields[0], type);
         r.checkType(operands[1].type, type);
         return operation(operands[0].type, opcode, flagWords(r, opcode, fields[3] ?? 0), operands);
       });
     case ConstantCode.Compare:
-      return compound(4, [1, 2], (operands: Value[]) => {
+      return compound(4, [1, 2], (operands) => {
         r.checkType(operands[1].type, operands[0].type);
         const result = shapedLike(operands[0].type, I1);
         return operation(result, comparisonOpcode(fields[3]), predicateWord(r, fields[3]), operands);
@@ -101,18 +97,18 @@ export function readCompound(r: Reader, code: number, type: Type): Compound {
     case ConstantCode.ResizingShuffle:
       return list(Op.shufflevector, 4, [1, 2, 3]);
     case ConstantCode.BlockAddress:
-      return compound(3, [1], ([owner]: Value[]) => {
+      return compound(3, [1], ([owner]) => {
         return new Constant(type, 'reference', 'blockaddress(', [owner, addressedBlock(r, owner, fields[2])], ')');
       });
     case ConstantCode.LocalEquivalent:
     case ConstantCode.NoCfi: {
       const keyword = code === ConstantCode.NoCfi ? 'no_cfi ' : 'dso_local_equivalent ';
-      return compound(2, [1], (operands: Value[]) => new Constant(operands[0].type, 'reference', keyword, operands));
+      return compound(2, [1], (operands) => new Constant(operands[0].type, 'reference', keyword, operands));
     }
     case ConstantCode.SignedPointer:
     case ConstantCode.SignedPointerOfLlvm22: {
       const places = code === ConstantCode.SignedPointer ? [0, 1, 2, 3] : [0, 1, 2, 3, 4];
-      return compound(places.length, places, (operands: Value[]) => {
+      return compound(places.length, places, (operands) => {
         return new Constant(operands[0].type, 'expression', 'ptrauth (', operands, ')');
       });
     }

@@ -32,8 +32,8 @@ function layoutOf(spec: string): Layout {
   if (layout === undefined) {
     const words = spec === '' ? [] : spec.split(/\s+/);
     const fields = words
-      .filter((word: string) => word !== '|')
-      .map((word: string): Field => {
+      .filter((word) => word !== '|')
+      .map((word): Field => {
         const [key, kind = 'metadata'] = word.replace('!', '').split(':');
         return { key, kind, isAlwaysWritten: word.endsWith('!') };
       });
@@ -49,7 +49,7 @@ export function readDebugNode(r: Reader, code: number): void {
     defineNode(
       r,
       'DIArgList',
-      r.copyFields().map((id: number) => listed(r, id)),
+      r.copyFields().map((id) => listed(r, id)),
     ).isInline = true;
     return;
   }
@@ -114,7 +114,7 @@ class FieldReader {
   sharedKeys(): readonly string[] {
     const keys = this.keys;
     const lists = keyLists.get(this.tag) ?? [];
-    if (lists[keys.length]?.every((key: string, i: number) => key === keys[i])) return lists[keys.length];
+    if (lists[keys.length]?.every((key, i) => key === keys[i])) return lists[keys.length];
     lists[keys.length] = keys;
     keyLists.set(this.tag, lists);
     return keys;

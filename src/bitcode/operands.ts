@@ -1,7 +1,14 @@
 import type { Opcode } from '../ir/opcodes.ts';
 import { LABEL, METADATA, type Type, VOID } from '../ir/types.ts';
 import { listType } from '../ir/typing.ts';
-import { type Block, Instruction, MetadataOperand, type OperandBundle, type Value } from '../ir/values.ts';
+import {
+  type Block,
+  Instruction,
+  MetadataOperand,
+  type OperandBundle,
+  type Value,
+  type Writable,
+} from '../ir/values.ts';
 import { metadataAt } from './nodes.ts';
 import type { Reader } from './state.ts';
 import { flagWords } from './words.ts';
@@ -80,8 +87,9 @@ export class Operands {
     else {
       r.checkType(instruction.type, type);
       r.valueShells.delete(r.values.length);
-      instruction.opcode = opcode;
-      instruction.operands = operands;
+      const shell: Writable<Instruction> = instruction;
+      shell.opcode = opcode;
+      shell.operands = operands;
     }
     instruction.flags = flags;
     instruction.suffix = suffix;

@@ -82,7 +82,7 @@ function unwrap(name: string, bytes: Buffer): Buffer {
 /** Archives and object sections pad with zeros. */
 function isPadding(r: Reader): boolean {
   const start = r.position / 8;
-  return r.bytes[start] === 0 && r.bytes.subarray(start).every((byte: number) => byte === 0);
+  return r.bytes[start] === 0 && r.bytes.subarray(start).every((byte) => byte === 0);
 }
 
 function readIdentification(r: Reader): void {

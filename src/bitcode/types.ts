@@ -192,11 +192,11 @@ class TypeBuilder {
       case Code.Target: {
         const end = 1 + (fields[0] ?? 0);
         r.checkLength(end, Infinity, 'a target type');
-        const types = fields.slice(1, end).map((part: number) => this.part(part).text);
+        const types = fields.slice(1, end).map((part) => this.part(part).text);
         return new Type('target', `target(${[quote(name), ...types, ...fields.slice(end)].join(', ')})`);
       }
       default:
-        return KEYWORD_TYPES.find((type: Type) => type.text === KEYWORDS[code]) ?? r.unsupported(`type record ${code}`);
+        return KEYWORD_TYPES.find((type) => type.text === KEYWORDS[code]) ?? r.unsupported(`type record ${code}`);
     }
   }
 }

@@ -1,6 +1,5 @@
 /** What LLVM modernises when it reads bitcode but not when it reads text, so that our text must already have it. */
 import {
-  type Attribute,
   type Attributes,
   attribute,
   attributeValue,
@@ -28,7 +27,7 @@ export function upgradeFunctionAttributes(attributes: Attributes, major: number)
     added.push(stringAttribute('frame-pointer', all === 'true' ? 'all' : nonLeaf === undefined ? 'none' : 'non-leaf'));
   }
   if (removed.length === 0) return attributes;
-  return [...attributes.filter((entry: Attribute) => !removed.includes(entry.name)), ...added];
+  return [...attributes.filter((entry) => !removed.includes(entry.name)), ...added];
 }
 
 /** `strictfp` on a call in a function without it once meant what `nobuiltin` does. */

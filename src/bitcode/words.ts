@@ -58,7 +58,7 @@ export function predicateWord(r: Reader, code: number): string {
 /** The words of the bits that are set, lowest first. */
 export function bitWords(r: Reader, bits: number, words: readonly string[], what: string): string[] {
   if (bits >= 2 ** words.length) r.unsupported(`${what} ${bits}`);
-  return words.filter((_: string, bit: number) => (bits >>> bit) & 1);
+  return words.filter((_, bit) => (bits >>> bit) & 1);
 }
 
 export function joinWords(first: string, second: string): string {

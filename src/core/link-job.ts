@@ -1,8 +1,9 @@
 /** The one road from inputs to linked IR. The command, the Bazel worker and `Program` all take it. */
-import type { Pass, PassContext } from '../../passes/pass.ts';
+import type { ModuleContext, OptionName, Pass } from '../../passes/pass.ts';
+import type { Architecture } from '../ir/architecture.ts';
 import { type Diagnostic, diagnostic, LinkError, UsageError } from '../ir/diagnostics.ts';
 import type { Global } from '../ir/globals.ts';
-import type { Module } from '../ir/module.ts';
+import { Module } from '../ir/module.ts';
 import { readable } from '../ir/names.ts';
 import { verifyModule } from '../ir/verifier.ts';
 import type { Host } from '../link/host.ts';
@@ -13,10 +14,13 @@ import { LibrarySet, OpaqueLibraryFound } from '../link/library-set.ts';
 import { type LoadOptions, loadInputs } from '../link/load.ts';
 import { readModule, refuseFaults } from '../link/read-module.ts';
 import { VERSION } from '../support/version.ts';
+import { PrintTimeInliner } from '../text/inlining-printer.ts';
 import { printChunks } from '../text/printer.ts';
-import { BrokenModule, canSpecialize, runPasses, selectPasses, specializer } from './driver.ts';
-import type { Architecture, LinkOptions } from './options.ts';
-import { floatModesOf, type Settings, settle } from './settings.ts';
+import { BrokenModule, runPasses, type Step, stepsOf } from './driver.ts';
+import type { LinkOptions } from './options.ts';
+import { selectPasses } from './select-passes.ts';
+import { floatModesOf, resolveSettings } from './settings.ts';
+import { isBodyNeeded, mayInlineLater, mayKeepText, specializationOf } from './shortcuts.ts';
 
 export interface LinkJob {
   readonly modules: readonly Input[];
@@ -66,57 +70,56 @@ function attempt(
 ): Linked {
   const { options } = job;
   const report = (entry: Diagnostic): void => void reported.push(entry);
-  const { ftz, precDiv, precSqrt, fma } = floatModesOf(options);
-  const isWatched = job.plugins.length > 0 || options.passes !== undefined;
-  const opensEveryBody =
-    isWatched || options.stripDebug || options.verifyEach || (precDiv ?? precSqrt ?? fma) !== undefined;
+  const areNamed = options.passes !== undefined;
+  // What the module itself says of the options is not known yet, which is good enough for a hint.
+  let likelySteps: Step[] | undefined;
   const loadOptions: LoadOptions = {
     opaquePointers,
     onlyPrints: passes.length === 0,
-    ftz,
-    mayKeepText: !opensEveryBody,
+    ftz: floatModesOf(options).ftz,
+    mayKeepText: mayKeepText(passes, options),
+    isBodyNeeded(summary): boolean {
+      likelySteps ??= stepsOf(passes, resolveSettings(options, new Module(opaquePointers)), areNamed);
+      return isBodyNeeded(likelySteps, summary);
+    },
   };
   const { module, libdevices, warnings } = loadInputs(job.modules, loadOptions, host);
   warnings.forEach(report);
   if (options.verifyEach) refuseFaults(verifyModule(module));
 
-  const settings = settle(options, module, isWatched);
-  const specializes = canSpecialize(passes, options);
+  const settings = resolveSettings(options, module);
+  const steps = stepsOf(passes, settings, areNamed);
+  const specialization = specializationOf(passes, steps, options);
   const files = [
     ...[...libdevices, ...job.libraries].map((input) => libraryOf(input, host)),
     ...(options.library ?? []).map(host.libraryAt),
   ];
-  const libraries = new LibrarySet(files, options.libdevice, specializes ? variantOf(settings) : '', host);
-  const specialize = specializes ? specializer(() => context) : undefined;
-  const importer = new Importer(module, libraries.handles, specialize, report);
-  const context: PassContext = { options: settings, importer, report };
-  runPasses(passes, module, context, options, reported);
-  if (options.verbose) for (const line of account(module, context, libraries)) report(diagnostic('note', line));
+  const libraries = new LibrarySet(files, options.libdevice, specialization?.key ?? '', host);
+  const importer = new Importer(module, libraries.handles, specialization?.specialize, report);
+  const inliner = mayInlineLater(passes, options) ? new PrintTimeInliner() : undefined;
+  const context = { module, options: settings, importer, report, inlineLater: inliner?.accept.bind(inliner) };
+  runPasses({ steps, context, options, reported, isSpecialized: specialization !== undefined });
+  if (options.verbose) for (const line of describeLink(context, libraries)) report(diagnostic('note', line));
 
   const banner = Buffer.from(`; nvvm-link ${VERSION}, libdevice: ${libraries.libdeviceKind}\n`);
   const filesRead = [
     ...(options.library ?? []),
     ...(libraries.libdevicePath === undefined ? [] : [libraries.libdevicePath]),
   ];
-  return { chunks: [banner, ...printChunks(module)], diagnostics: reported, module, arch: settings.arch, filesRead };
-}
-
-/** All that the specialised form of a libdevice function depends on. */
-function variantOf({ ftz, precDiv, precSqrt, isArchAssumed, reflect }: Settings): string {
-  return JSON.stringify([ftz, precDiv, precSqrt, isArchAssumed, ...reflect]);
+  const text = inliner?.print(module, settings.keep) ?? printChunks(module);
+  return { chunks: [banner, ...text], diagnostics: reported, module, arch: settings.arch, filesRead };
 }
 
 /** What `--verbose` says of a link. */
-function account(module: Module, { options, importer }: PassContext, libraries: LibrarySet): string[] {
-  const list = (globals: readonly Global[]): string =>
-    globals.map(({ name }: Global) => readable(name)).join(', ') || 'none';
-  const values = [...options.reflect].map(([key, value]: [string, number]) => `${readable(key)}=${value}`);
+function describeLink({ module, options, importer }: ModuleContext<OptionName>, libraries: LibrarySet): string[] {
+  const list = (globals: readonly Global[]): string => globals.map(({ name }) => readable(name)).join(', ') || 'none';
+  const values = [...options.reflect].map(([key, value]) => `${readable(key)}=${value}`);
   const { libdeviceKind, libdeviceName } = libraries;
   return [
     `libdevice: ${libdeviceKind}${libdeviceName === undefined ? '' : ` (${libdeviceName})`}`,
     `architecture: ${options.arch.name}${options.isArchAssumed ? ' (assumed)' : ''}`,
     `reflect values: ${values.join(', ')}`,
     `linked: ${list(importer.imported)}`,
-    `left undefined: ${list(module.globals.filter((global: Global) => global.isDeclaration && !global.name.startsWith('llvm.')))}`,
+    `left undefined: ${list(module.globals.filter((global) => global.isDeclaration && !global.name.startsWith('llvm.')))}`,
   ];
 }

@@ -1,9 +1,8 @@
+import type { InlineMode } from '../../passes/settings.ts';
+import { parseArchitecture } from '../ir/architecture.ts';
 import { UsageError } from '../ir/diagnostics.ts';
 import type { Plugin } from '../plugin/api.ts';
 import { nearNames } from '../support/near-names.ts';
-
-/** How much is inlined; each mode but `none` adds to `library`. */
-export type InlineMode = 'auto' | 'library' | 'all' | 'none';
 
 /** The options of a link. Each is the command's flag in camel case. */
 export interface LinkOptions {
@@ -69,18 +68,6 @@ export interface CompileOptions extends LinkOptions {
   jumpTableDensity?: number;
 }
 
-export interface Architecture {
-  /** As llc and ptxas spell it, such as `sm_90a`. */
-  readonly name: string;
-  /** 90 for `sm_90a`. */
-  readonly number: number;
-}
-
-export function parseArchitecture(text: string): Architecture | undefined {
-  const match = /^(?:sm|compute)_([1-9]\d{1,3})([af]?)$/.exec(text);
-  return match === null ? undefined : { name: `sm_${match[1]}${match[2]}`, number: Number(match[1]) };
-}
-
 /** Gives the value in its standard form, or nothing if it is not one that the option takes. */
 type Reader = (value: unknown) => unknown;
 
@@ -98,7 +85,7 @@ function listOf(test: (item: unknown) => boolean): Reader {
 }
 
 function oneOf(...choices: readonly unknown[]): [Reader, string] {
-  return [where((value: unknown) => choices.includes(value)), `one of ${choices.join(', ')}`];
+  return [where((value) => choices.includes(value)), `one of ${choices.join(', ')}`];
 }
 
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
@@ -109,10 +96,7 @@ const SWITCH: [Reader, string] = [
 ];
 const TEXT: [Reader, string] = [where(isText), 'a string that is not empty'];
 const TEXTS: [Reader, string] = [listOf(isText), 'a list of strings that are not empty'];
-const PLUGINS: [Reader, string] = [
-  listOf((item: unknown) => isText(item) || isObject(item)),
-  'a list of passes or file names',
-];
+const PLUGINS: [Reader, string] = [listOf((item) => isText(item) || isObject(item)), 'a list of passes or file names'];
 
 const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   ftz: SWITCH,
@@ -121,11 +105,11 @@ const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   fma: SWITCH,
   useFastMath: SWITCH,
   arch: [
-    where((value: unknown) => typeof value === 'string' && parseArchitecture(value) !== undefined),
+    where((value) => typeof value === 'string' && parseArchitecture(value) !== undefined),
     'an architecture such as sm_80, compute_80 or sm_90a',
   ],
   reflect: [
-    where((value: unknown) => isObject(value) && !(Symbol.iterator in value) && Object.values(value).every(isInt32)),
+    where((value) => isObject(value) && !(Symbol.iterator in value) && Object.values(value).every(isInt32)),
     'keys with 32-bit integer values',
   ],
   libdevice: TEXT,

@@ -1,3 +1,5 @@
+import type { FloatModes, Settings } from '../../passes/settings.ts';
+import { type Architecture, parseArchitecture } from '../ir/architecture.ts';
 import { attributeValue } from '../ir/attributes.ts';
 import { integerValue } from '../ir/constants.ts';
 import { asValue } from '../ir/metadata.ts';
@@ -5,34 +7,7 @@ import type { Module } from '../ir/module.ts';
 import { toByteString } from '../ir/names.ts';
 import { FTZ_FLAG, moduleFlag } from '../ir/nvvm.ts';
 import { ASSUMED_ARCH } from '../support/reflect-keys.ts';
-import { type Architecture, type InlineMode, type LinkOptions, parseArchitecture } from './options.ts';
-
-/** Each is absent where no option asks for it, and the IR keeps its own. */
-export interface FloatModes {
-  readonly ftz: boolean | undefined;
-  readonly precDiv: boolean | undefined;
-  readonly precSqrt: boolean | undefined;
-  readonly fma: boolean | undefined;
-}
-
-/** The options as passes see them: with their defaults, and with what the module supplies. */
-export interface Settings extends FloatModes {
-  readonly useFastMath: boolean;
-  readonly arch: Architecture;
-  /** Neither an option nor the module says what `__CUDA_ARCH` is. */
-  readonly isArchAssumed: boolean;
-  /** Keys and names are byte strings, as in the IR. */
-  readonly reflect: ReadonlyMap<string, number>;
-  readonly keep: readonly string[];
-  readonly inline: InlineMode;
-  readonly internalize: boolean;
-  readonly allowUndefined: boolean;
-  readonly stripDebug: boolean;
-  /** The user named the passes, so each does its work whether or not another asked for it. */
-  readonly isCustomPipeline: boolean;
-  /** No later pass needs to see inlined library code, so the printer can write it in. */
-  readonly printerInlines: boolean;
-}
+import type { LinkOptions } from './options.ts';
 
 const DEFAULT_ARCHITECTURE: Architecture = { name: `sm_${ASSUMED_ARCH}`, number: ASSUMED_ARCH };
 
@@ -54,8 +29,8 @@ function highestTarget(module: Module): Architecture | undefined {
   return highest;
 }
 
-/** `isWatched` says that passes other than the standard pipeline's will run. */
-export function settle(options: LinkOptions, module: Module, isWatched: boolean): Settings {
+/** The options with their defaults, and with what the module supplies where they are silent. */
+export function resolveSettings(options: LinkOptions, module: Module): Settings {
   const modes = floatModesOf(options);
   const known = options.arch === undefined ? highestTarget(module) : parseArchitecture(options.arch);
   const arch = known ?? DEFAULT_ARCHITECTURE;
@@ -78,7 +53,6 @@ export function settle(options: LinkOptions, module: Module, isWatched: boolean)
     internalize: options.internalize ?? false,
     allowUndefined: options.allowUndefined ?? false,
     stripDebug: options.stripDebug ?? false,
-    isCustomPipeline: options.passes !== undefined,
-    printerInlines: !isWatched,
+    foldEverything: false,
   };
 }

@@ -69,18 +69,18 @@ export function filterAttributes(list: Attributes, keep: (attribute: Attribute) 
     if (attributes === entry.group.attributes) kept.push(entry);
     else if (attributes.length > 0) kept.push(groupReference({ attributes }));
   }
-  return kept.length === list.length && kept.every((entry: Attribute, i: number) => entry === list[i]) ? list : kept;
+  return kept.length === list.length && kept.every((entry, i) => entry === list[i]) ? list : kept;
 }
 
 export function withoutAttributes(list: Attributes, names: readonly string[]): Attributes {
-  return filterAttributes(list, (entry: Attribute) => !names.includes(entry.name));
+  return filterAttributes(list, (entry) => !names.includes(entry.name));
 }
 
 /** Sets a function attribute, in the list's group. */
 export function withAttribute(list: Attributes, added: Attribute): Attributes {
   if (findAttribute(list, added.name)?.text === added.text) return list;
   const rest = withoutAttributes(list, [added.name]);
-  const host = rest.find((entry: Attribute) => entry.group !== undefined);
+  const host = rest.find((entry) => entry.group !== undefined);
   const attributes = [...(host?.group?.attributes ?? NO_ATTRIBUTES), added];
-  return [...rest.filter((entry: Attribute) => entry !== host), groupReference({ attributes })];
+  return [...rest.filter((entry) => entry !== host), groupReference({ attributes })];
 }

@@ -1,16 +1,25 @@
 import type { IrFunction } from './globals.ts';
 import { Op } from './opcodes.ts';
-import type { Block, Instruction, Value } from './values.ts';
+import type { Block, Instruction } from './values.ts';
 
 /** One entry for each edge, so a block may appear twice. */
 export function successorsOf(block: Block): Block[] {
-  return block.terminator.operands.filter((operand: Value) => operand.kind === 'block');
+  return block.terminator.operands.filter((operand) => operand.kind === 'block');
 }
 
 export function phisOf(block: Block): Instruction[] {
-  let count = 0;
-  while (block.instructions[count].opcode === Op.phi) count++;
-  return block.instructions.slice(0, count);
+  const phis: Instruction[] = [];
+  for (let phi = block.first; phi?.opcode === Op.phi; phi = phi.next) phis.push(phi);
+  return phis;
+}
+
+/** A snapshot of a body's instructions in order, or of those that `test` accepts. */
+export function instructionsOf(fn: IrFunction, test?: (instruction: Instruction) => boolean): Instruction[] {
+  const found: Instruction[] = [];
+  for (let block = fn.entry; block !== undefined; block = block.next) {
+    for (let at = block.first; at !== undefined; at = at.next) if (test === undefined || test(at)) found.push(at);
+  }
+  return found;
 }
 
 /** Makes each block's `slot` its index. */

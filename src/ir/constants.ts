@@ -80,7 +80,7 @@ export function addressExpression(
   inRange = -1,
 ): Constant {
   const opener = `getelementptr ${flags === '' ? '' : `${flags} `}(${elementType.text}, `;
-  return new Constant(type, 'expression', opener, operands, ')', inRange);
+  return new Constant(type, 'expression', opener, operands, ')', inRange, elementType);
 }
 
 /** The opcode of a constant expression, or empty. */
@@ -109,5 +109,5 @@ export function sameValue(a: Value, b: Value): boolean {
   if (a === b) return true;
   if (a.kind !== 'constant' || b.kind !== 'constant' || a.text !== b.text || !sameType(a.type, b.type)) return false;
   if (a.closer !== b.closer || a.operands.length !== b.operands.length) return false;
-  return a.operands.every((operand: Value, i: number) => sameValue(operand, b.operands[i]));
+  return a.operands.every((operand, i) => sameValue(operand, b.operands[i]));
 }

@@ -1,22 +1,24 @@
 import type { IrFunction } from './globals.ts';
+import { mapDescribed, type ValueMap } from './mapping.ts';
 import { type Attachments, type Metadata, MetadataNode } from './metadata.ts';
-import { mapDescribed, type ValueMap } from './rewrite.ts';
-import { Block, Instruction, type Value } from './values.ts';
+import { type Block, Instruction, type Value } from './values.ts';
 
 /**
- * Copies a body, with `args` for the parameters and without names. `mapOuter` sees the operands that are not locals,
- * metadata operands after their locals are mapped. Afterwards the `slot` of an original block is its index.
+ * Copies of a body's instructions, without names, in a list for each block and in no block yet. `args` and `blocks`
+ * stand for the parameters and the blocks. `mapOuter` sees the other operands, metadata after its locals are mapped.
  */
-export function copyBody(fn: IrFunction, args: readonly Value[], mapOuter?: ValueMap): Block[] {
-  const { blocks, parameters } = fn;
+export function copyBody(
+  fn: IrFunction,
+  args: readonly Value[],
+  blocks: readonly Block[],
+  mapOuter?: ValueMap,
+): Instruction[][] {
   const copies: Instruction[] = [];
-  const blockCopies = new Array<Block>(blocks.length);
-  for (let i = 0; i < parameters.length; i++) parameters[i].slot = i;
-  for (let b = 0; b < blocks.length; b++) {
-    const originals = blocks[b].instructions;
-    const instructions = originals.slice();
-    for (let i = 0; i < originals.length; i++) {
-      const original = originals[i];
+  for (let i = 0; i < fn.parameters.length; i++) fn.parameters[i].slot = i;
+  const lists = fn.blocks.map((block, index) => {
+    block.slot = index;
+    const start = copies.length;
+    for (let original = block.first; original !== undefined; original = original.next) {
       const copy = new Instruction(original.opcode, original.type, original.operands.slice());
       copy.flags = original.flags;
       copy.suffix = original.suffix;
@@ -25,25 +27,22 @@ export function copyBody(fn: IrFunction, args: readonly Value[], mapOuter?: Valu
       copy.attachments = original.attachments;
       copy.position = original.position;
       original.slot = copies.push(copy) - 1;
-      instructions[i] = copy;
     }
-    blocks[b].slot = b;
-    blockCopies[b] = new Block();
-    blockCopies[b].instructions = instructions;
-  }
+    return copies.slice(start);
+  });
 
   const map = (value: Value): Value => {
     if (value.kind === 'instruction') return copies[value.slot];
-    if (value.kind === 'block') return blockCopies[value.slot];
+    if (value.kind === 'block') return blocks[value.slot];
     if (value.kind === 'argument') return args[value.slot];
     const outer = value.kind === 'metadata' ? mapDescribed(value, map) : value;
     return mapOuter === undefined ? outer : mapOuter(outer);
   };
   for (let i = 0; i < copies.length; i++) {
-    const operands = copies[i].operands;
+    const operands = copies[i].operands as Value[];
     for (let j = 0; j < operands.length; j++) operands[j] = map(operands[j]);
   }
-  return blockCopies;
+  return lists;
 }
 
 /** Copies graphs of metadata, cycles included, each node once. */
@@ -59,7 +58,7 @@ export class NodeCopier {
   node(original: MetadataNode): MetadataNode {
     const copy = this.shell(original);
     for (let node = this.unfinished.pop(); node !== undefined; node = this.unfinished.pop()) {
-      node.values = node.values.map((item: Metadata): Metadata => {
+      node.values = node.values.map((item): Metadata => {
         if (typeof item === 'string') return item;
         return item instanceof MetadataNode ? this.shell(item) : this.mapValue(item);
       });

@@ -115,7 +115,7 @@ export class LinkError extends Error {
   readonly diagnostics: readonly Diagnostic[];
 
   constructor(diagnostics: readonly Diagnostic[]) {
-    const lines = diagnostics.map((entry: Diagnostic) => {
+    const lines = diagnostics.map((entry) => {
       const location = locationText(entry);
       return `${location === undefined ? '' : `${location}: `}${entry.severity}: ${entry.message}`;
     });

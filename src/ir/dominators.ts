@@ -16,7 +16,7 @@ export class Dominators {
     const nextChild = new Int32Array(order.length);
     this.entered = new Int32Array(fn.blocks.length).fill(-1);
     this.subtreeSize = new Int32Array(fn.blocks.length);
-    order.forEach((block: Block, i: number) => {
+    order.forEach((block, i) => {
       const entered = i === 0 ? 0 : nextChild[parent[i]];
       if (i > 0) nextChild[parent[i]] += size[i];
       nextChild[i] = entered + 1;

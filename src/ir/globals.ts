@@ -3,7 +3,7 @@ import { type Attachments, NO_ATTACHMENTS } from './metadata.ts';
 import type { Source, Span } from './source.ts';
 import { type Summary, summarize } from './summary.ts';
 import { elementOf, type Type } from './types.ts';
-import { Argument, type Block, NO_POSITION, type Value } from './values.ts';
+import { Argument, Block, type Instruction, NO_POSITION, type Value, type Writable } from './values.ts';
 
 export const LINKAGES = [
   'external',
@@ -56,6 +56,8 @@ export class Global {
   origin: 'input' | 'library' | 'libdevice' = 'input';
   /** Text that was kept from the source names it otherwise. */
   wasRenamed = false;
+  /** Set by `Module.remove`. */
+  isRemoved = false;
   source: Source | undefined = undefined;
   position: number = NO_POSITION;
 
@@ -128,14 +130,12 @@ export interface FunctionOperand {
   readonly value: Value;
 }
 
-const NO_FUNCTIONS: readonly IrFunction[] = [];
-
 export class IrFunction {
   readonly kind = 'function';
   readonly symbol: Global;
   /** The signature. */
   readonly valueType: Type;
-  parameters: Argument[];
+  readonly parameters: readonly Argument[];
   /** Empty for the C convention. */
   convention = '';
   returnAttributes: Attributes = NO_ATTRIBUTES;
@@ -143,25 +143,26 @@ export class IrFunction {
   extraOperands: readonly FunctionOperand[] = [];
   /** Set on an intrinsic that is called, with one signature or several, but has no `declare` line. */
   implicit: 'single' | 'overloaded' | undefined = undefined;
-  /** The passes that work on one function at a time ran on it in its library. */
-  isSpecialized = false;
-  /** It held a reflect call, or had one inlined. */
-  askedReflect = false;
-  /** A pass has made values constant, so there may be something to fold. */
-  needsFolding = false;
-  /** The distinct `inlined` bodies of its calls. */
-  inlinedFunctions: readonly IrFunction[] = NO_FUNCTIONS;
+  /** An edit has replaced a value by an integer constant, so there may be something to fold. */
+  hasNewConstants = false;
+  /** The lists of its values' uses are made when they are first asked for, and kept right from then on. */
+  hasUseLists = false;
+  /** Hears of each operand that an edit sets, while a `GlobalUses` is open. */
+  onUse: ((user: Instruction, index: number) => void) | undefined = undefined;
   /** Where the body's text is in the source, for as long as nothing has asked for its blocks. */
   unopenedText: Span | undefined = undefined;
-  private body: Block[] = [];
-  private loadBody: (() => Block[]) | undefined = undefined;
+  private firstBlock: Block | undefined = undefined;
+  private lastBlock: Block | undefined = undefined;
+  private loadBody: (() => readonly Block[]) | undefined = undefined;
+  private knownBlocks: readonly Block[] | undefined = undefined;
   private knownSummary: Summary | undefined = undefined;
 
   /** Becomes the entity of `symbol`. */
   constructor(symbol: Global, signature: Type, parameters?: Argument[]) {
     this.symbol = symbol;
     this.valueType = signature;
-    this.parameters = parameters ?? signature.members.map((type: Type) => new Argument(type));
+    this.parameters = parameters ?? signature.members.map((type) => new Argument(type));
+    for (const parameter of this.parameters as Writable<Argument>[]) parameter.function = this;
     symbol.entity = this;
   }
 
@@ -174,31 +175,26 @@ export class IrFunction {
   }
 
   get isDeclaration(): boolean {
-    return this.loadBody === undefined && this.body.length === 0;
+    return this.loadBody === undefined && this.firstBlock === undefined;
   }
 
-  /** The entry block comes first. Whoever changes the blocks or their instructions calls `markChanged`. */
-  get blocks(): Block[] {
+  get entry(): Block | undefined {
     if (this.loadBody !== undefined) {
-      this.body = this.loadBody();
-      this.loadBody = undefined;
-      this.unopenedText = undefined;
+      const summary = this.knownSummary;
+      this.setBlocks(this.loadBody());
+      this.knownSummary = summary;
     }
-    return this.body;
+    return this.firstBlock;
   }
 
-  set blocks(blocks: Block[]) {
-    this.body = blocks;
-    this.loadBody = undefined;
-    this.unopenedText = undefined;
-    this.markChanged();
-  }
-
-  /** Leaves the body to be made when it is first asked for. */
-  deferBody(load: () => Block[], summary?: Summary): void {
-    this.body = [];
-    this.loadBody = load;
-    this.knownSummary = summary;
+  /** A snapshot, with the entry block first. */
+  get blocks(): readonly Block[] {
+    const entry = this.entry;
+    if (this.knownBlocks !== undefined) return this.knownBlocks;
+    const blocks: Block[] = [];
+    for (let block = entry; block !== undefined; block = block.next) blocks.push(block);
+    this.knownBlocks = blocks;
+    return blocks;
   }
 
   /** Lets a pass skip a function without walking it. */
@@ -207,7 +203,42 @@ export class IrFunction {
     return this.knownSummary;
   }
 
-  markChanged(): void {
+  /** For the readers, which supply a whole body, and for the editor. Passes use `removeBlocks`. */
+  setBlocks(blocks: readonly Writable<Block>[]): void {
+    for (let i = 0; i < blocks.length; i++) {
+      blocks[i].function = this;
+      blocks[i].next = i + 1 < blocks.length ? blocks[i + 1] : undefined;
+    }
+    this.firstBlock = blocks.at(0);
+    this.lastBlock = blocks.at(-1);
+    this.knownBlocks = blocks;
+    this.loadBody = undefined;
+    this.unopenedText = undefined;
+    this.knownSummary = undefined;
+  }
+
+  /** Leaves the body to be made when it is first asked for. */
+  deferBody(load: () => readonly Block[], summary?: Summary): void {
+    this.setBlocks([]);
+    this.loadBody = load;
+    this.knownSummary = summary;
+  }
+
+  /** Adds an empty block, by default at the end. */
+  addBlock(after?: Block): Block {
+    const previous: Writable<Block> | undefined = this.entry && (after ?? this.lastBlock);
+    const block: Writable<Block> = new Block();
+    block.function = this;
+    block.next = previous?.next;
+    if (previous === undefined) this.firstBlock = block;
+    else previous.next = block;
+    if (previous === this.lastBlock) this.lastBlock = block;
+    this.knownBlocks = undefined;
+    return block;
+  }
+
+  /** The editor calls this. */
+  forgetSummary(): void {
     this.knownSummary = undefined;
   }
 }

@@ -1,5 +1,7 @@
+import type { IrFunction } from './globals.ts';
 import type { Module } from './module.ts';
 import { elementOf, type Type } from './types.ts';
+import type { Instruction } from './values.ts';
 
 export interface Extent {
   /** In bytes, with the padding that an array of them would have. */
@@ -7,8 +9,8 @@ export interface Extent {
   readonly alignment: number;
 }
 
-/** What NVPTX uses where a module has no layout of its own. */
-const NVPTX_LAYOUT = 'i64:64-i128:128-v16:16-v32:32';
+/** What llc uses, whatever the module says: up to LLVM 19, and in 22. */
+const LLC_LAYOUTS = ['i64:64-i128:128-v16:16-v32:32', 'p6:32:32-i64:64-i128:128-i256:256-v16:16-v32:32'];
 /** LLVM's defaults that differ from a type's size. */
 const DEFAULT_LAYOUT = 'i1:8-i64:32-p:64:64';
 
@@ -16,15 +18,47 @@ function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 
-/** Sizes and ABI alignments under a module's data layout. */
+/** The layouts that the module will be compiled with, by an old llc and by a new one. */
+export function compiledLayoutsOf({ triple }: Module): DataLayout[] {
+  return LLC_LAYOUTS.map((text) => new DataLayout(triple?.startsWith('nvptx-') ? `p:32:32-${text}` : text));
+}
+
+/** The layout that the module says it has, which `opt` and libnvvm follow. */
+export function statedLayoutOf(module: Module): DataLayout {
+  return module.dataLayout ? new DataLayout(module.dataLayout) : compiledLayoutsOf(module)[0];
+}
+
+const layoutsByModule = new WeakMap<Module, DataLayout[]>();
+
+/** A size that may be written into the IR, because every tool agrees on it, and an alignment that suits them all. */
+export function certainExtentOf(type: Type, module: Module): Extent | undefined {
+  const layouts = layoutsByModule.get(module) ?? [statedLayoutOf(module), ...compiledLayoutsOf(module)];
+  layoutsByModule.set(module, layouts);
+  const extents = layouts.map((layout) => layout.extentOf(type));
+  const size = extents[0]?.size;
+  if (size === undefined || !Number.isSafeInteger(size) || extents.some((extent) => extent?.size !== size))
+    return undefined;
+  return { size, alignment: Math.max(...extents.map((extent) => extent?.alignment ?? 1)) };
+}
+
+/**
+ * Equal for the stack slots of inlined calls that can be one slot. Those of one function can; so can libdevice's scratch
+ * arrays. Others stay apart, since one that must be in memory would keep the rest out of registers.
+ */
+export function stackSlotKey({ type, elementType, operands, suffix }: Instruction, owner: IrFunction): string {
+  const isScratch = owner.symbol.origin === 'libdevice' && elementType?.kind === 'array';
+  const count = operands[0]?.kind === 'constant' ? operands[0].text : '';
+  return `${elementType?.text} ${type.addressSpace} ${count} ${suffix} ${isScratch ? '' : `@${owner.name}`}`;
+}
+
+/** Sizes and ABI alignments under one data layout. */
 export class DataLayout {
   /** By `i32`, `v64` or `p1`: the numbers after it, in bits. */
   private readonly entries = new Map<string, number[]>();
   private readonly structs = new Map<Type, Extent | undefined>();
 
-  constructor({ dataLayout, triple }: Module) {
-    const own = dataLayout || (triple?.startsWith('nvptx-') ? `${NVPTX_LAYOUT}-p:32:32` : NVPTX_LAYOUT);
-    for (const entry of `${DEFAULT_LAYOUT}-${own}`.split('-')) {
+  constructor(text: string) {
+    for (const entry of `${DEFAULT_LAYOUT}-${text}`.split('-')) {
       const [key, ...numbers] = entry.split(':');
       this.entries.set(key === 'p' ? 'p0' : key, numbers.map(Number));
     }

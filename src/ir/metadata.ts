@@ -93,7 +93,7 @@ export function findAttachment(attachments: Attachments, name: string): Metadata
 /** Just the `!dbg` attachment, for an instruction that takes another's place. */
 export function locationOnly(attachments: Attachments): Attachments {
   if (attachments.length === 0 || (attachments.length === 1 && attachments[0].name === 'dbg')) return attachments;
-  return attachments.filter((entry: Attachment) => entry.name === 'dbg');
+  return attachments.filter((entry) => entry.name === 'dbg');
 }
 
 export function asNode(metadata: Metadata | undefined): MetadataNode | undefined {

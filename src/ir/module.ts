@@ -2,6 +2,7 @@ import type { AttributeGroup, Attributes } from './attributes.ts';
 import { type Comdat, Global, IrFunction } from './globals.ts';
 import type { MetadataNode } from './metadata.ts';
 import type { Place } from './source.ts';
+import type { Summary } from './summary.ts';
 import { pointerType, type Type } from './types.ts';
 
 /** Globals of a library that its reader adds to the module only when they are asked for. */
@@ -37,9 +38,12 @@ export class Module {
   keptText: KeptText | undefined = undefined;
   /** Leaves out the `inrange` marker of LLVM 18 and older, a mere hint that newer releases cannot read. */
   omitsInRange = false;
+  /** `declare` was asked for a function that a library may define. The driver links it after the pass. */
+  hasNewDeclarations = false;
   private ordered: Global[] = [];
   private readonly byName = new Map<string, Global>();
   private lastSuffix = 0;
+  private hasRemovedGlobals = false;
 
   constructor(opaquePointers: boolean) {
     this.opaquePointers = opaquePointers;
@@ -49,6 +53,8 @@ export class Module {
   get globals(): readonly Global[] {
     this.pending?.addAll();
     this.pending = undefined;
+    if (this.hasRemovedGlobals) this.ordered = this.ordered.filter((global) => !global.isRemoved);
+    this.hasRemovedGlobals = false;
     return this.ordered;
   }
 
@@ -61,7 +67,7 @@ export class Module {
 
   /** A snapshot of the functions that have a body. */
   get definitions(): IrFunction[] {
-    return this.functions.filter((fn: IrFunction) => !fn.isDeclaration);
+    return this.functions.filter((fn) => !fn.isDeclaration);
   }
 
   global(name: string): Global | undefined {
@@ -74,13 +80,16 @@ export class Module {
     this.ordered.push(global);
   }
 
-  /** Removes the globals that `keep` rejects. Their uses are the caller's business. */
+  /** Its uses are the caller's business. */
+  remove(global: Global): void {
+    this.byName.delete(global.name);
+    global.isRemoved = true;
+    this.hasRemovedGlobals = true;
+  }
+
+  /** Removes the globals that `keep` rejects. */
   retain(keep: (global: Global) => boolean): void {
-    this.ordered = this.globals.filter((global: Global) => {
-      if (keep(global)) return true;
-      this.byName.delete(global.name);
-      return false;
-    });
+    for (const global of this.globals) if (!keep(global)) this.remove(global);
   }
 
   /** An empty name frees the old one. */
@@ -112,6 +121,7 @@ export class Module {
       if (attributes !== undefined) fn.attributes = attributes;
       this.add(global);
     }
+    this.hasNewDeclarations ||= global.isDeclaration && !name.startsWith('llvm.');
     return global;
   }
 
@@ -130,6 +140,8 @@ export interface ReadOptions {
   readonly typeNames?: ReadonlyMap<string, string>;
   /** Check function bodies and metadata, but keep only their text until something asks for them. */
   readonly keepsText?: boolean;
+  /** With `keepsText`, the bodies that are sure to be asked for, and so are better kept than parsed twice. */
+  readonly isBodyNeeded?: (summary: Summary) => boolean;
 }
 
 /** The deepest nesting of types, constants or inline metadata that a reader accepts. */

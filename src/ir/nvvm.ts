@@ -17,6 +17,11 @@ export function subjectOf(annotation: MetadataNode): Global | undefined {
   return subject?.kind === 'global' ? subject : undefined;
 }
 
+export function dropAnnotationsOfRemoved(module: Module): void {
+  const kept = module.namedMetadata.get(ANNOTATIONS)?.filter((annotation) => !subjectOf(annotation)?.isRemoved);
+  if (kept !== undefined) module.namedMetadata.set(ANNOTATIONS, kept);
+}
+
 /** The globals for which `nvvm.annotations` sets one of `keys` to other than 0. */
 function annotated(module: Module, keys: readonly string[]): Set<Global> {
   const found = new Set<Global>();
@@ -57,7 +62,7 @@ export function usedGlobalsOf(module: Module): Set<Global> {
 
 /** The node `!{i32 behaviour, !"key", value}`. */
 export function moduleFlag(module: Module, key: string): MetadataNode | undefined {
-  return module.namedMetadata.get(MODULE_FLAGS)?.find((flag: MetadataNode) => stringOf(flag.values[1]) === key);
+  return module.namedMetadata.get(MODULE_FLAGS)?.find((flag) => stringOf(flag.values[1]) === key);
 }
 
 /** Changes a flag where the module has it. */

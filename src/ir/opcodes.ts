@@ -33,6 +33,8 @@ type Effect = 'pure' | 'effect' | 'terminator';
 
 export interface Opcode {
   readonly name: string;
+  /** Its place in the table. */
+  readonly index: number;
   readonly shape: Shape;
   readonly isTerminator: boolean;
   readonly isPure: boolean;
@@ -41,8 +43,10 @@ export interface Opcode {
 /** Stands for an operand in the text of a `template` instruction. */
 export const OPERAND_MARK = '\0';
 
+let opcodeCount = 0;
+
 function opcode(name: string, shape: Shape, effect: Effect = 'pure'): Opcode {
-  return { name, shape, isTerminator: effect === 'terminator', isPure: effect === 'pure' };
+  return { name, index: opcodeCount++, shape, isTerminator: effect === 'terminator', isPure: effect === 'pure' };
 }
 
 export const Op = {
@@ -121,7 +125,7 @@ export const Op = {
   debugRecord: opcode('#dbg', 'record', 'effect'),
 } as const;
 
-const BY_NAME = new Map<string, Opcode>(Object.values(Op).map((entry: Opcode) => [entry.name, entry]));
+const BY_NAME = new Map<string, Opcode>(Object.values(Op).map((entry) => [entry.name, entry]));
 
 export function opcodeNamed(name: string): Opcode | undefined {
   return BY_NAME.get(name);

@@ -4,14 +4,14 @@ import { hostObjectsOf, kernelsOf } from './nvvm.ts';
 import { collectGlobals } from './summary.ts';
 
 /** Adds the globals that a definition uses. */
-export function addReferences({ entity }: Global, found: Set<Global>): void {
+export function addReferences({ entity }: Global, found: Set<Global>, withCallees = true): void {
   if (entity?.kind !== 'function') {
     if (entity?.operand !== undefined) collectGlobals(entity.operand, found);
     return;
   }
   for (const { value } of entity.extraOperands) collectGlobals(value, found);
   if (entity.isDeclaration) return;
-  for (const callee of entity.summary.calls.keys()) found.add(callee);
+  if (withCallees) for (const callee of entity.summary.calls.keys()) found.add(callee);
   for (const global of entity.summary.addresses) found.add(global);
 }
 

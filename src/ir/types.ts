@@ -24,6 +24,8 @@ export class Type {
   readonly text: string;
   /** Of an integer or float. */
   bits = 0;
+  /** A small number for each integer and float type, which vectors of it share; 0 for other types. */
+  scalarId = 0;
   /** Of a pointer. */
   addressSpace = 0;
   /** Of an array or vector. */
@@ -47,10 +49,13 @@ export class Type {
   }
 }
 
+let scalarCount = 0;
+
 // Each `| 0` below keeps a field an integer for V8; one float would change the shape of every type.
 function scalar(kind: TypeKind, text: string, bits: number): Type {
   const type = new Type(kind, text);
   type.bits = bits | 0;
+  type.scalarId = ++scalarCount;
   return type;
 }
 
@@ -127,6 +132,7 @@ export function vectorType(element: Type, length: number, isScalable = false): T
   type.element = element;
   type.length = length < 2 ** 30 ? length | 0 : length;
   type.isScalable = isScalable;
+  type.scalarId = element.scalarId;
   return type;
 }
 

@@ -1,5 +1,6 @@
 /** LLVM's type rules for instructions, shared by the readers, the builder and the verifier. */
 import { integerValue } from './constants.ts';
+import { FLOAT_PREDICATES, INTEGER_PREDICATES, splitFlags } from './flags.ts';
 import { Op, type Opcode } from './opcodes.ts';
 import {
   elementOf,
@@ -17,12 +18,8 @@ import {
 } from './types.ts';
 import type { Instruction, Value } from './values.ts';
 
-const INTEGER_PREDICATES = new Set('eq ne ugt uge ult ule sgt sge slt sle'.split(' '));
-const FLOAT_PREDICATES = new Set('false oeq ogt oge olt ole one ord ueq ugt uge ult ule une uno true'.split(' '));
-
-export function predicateOf(comparison: Instruction): string {
-  return comparison.flags.slice(comparison.flags.lastIndexOf(' ') + 1);
-}
+const INTEGER_COMPARISONS = new Set<string>(INTEGER_PREDICATES);
+const FLOAT_COMPARISONS = new Set<string>(FLOAT_PREDICATES);
 
 /** The indices of `extractvalue` or `insertvalue`. */
 export function indicesOf(suffix: string): number[] {
@@ -215,8 +212,8 @@ function arithmeticFault(opcode: Opcode, left: Type, right: Type): string | unde
 
 function comparisonFault(comparison: Instruction): string | undefined {
   const { opcode, operands } = comparison;
-  const predicates = opcode === Op.icmp ? INTEGER_PREDICATES : FLOAT_PREDICATES;
-  if (!predicates.has(comparison.flags) && !predicates.has(predicateOf(comparison)))
+  const predicates = opcode === Op.icmp ? INTEGER_COMPARISONS : FLOAT_COMPARISONS;
+  if (!predicates.has(comparison.flags) && !predicates.has(splitFlags(comparison).predicate ?? ''))
     return `${opcode.name} needs one of: ${[...predicates].join(', ')}`;
   return arithmeticFault(opcode, operands[0].type, operands[1].type);
 }

@@ -28,8 +28,19 @@ export class Constant {
   readonly closer: string;
   /** The operand that carries the `inrange` marker of LLVM 18 and older, or -1. */
   readonly inRange: number;
+  /** The type that a `getelementptr` steps over. */
+  readonly elementType: Type | undefined;
 
-  constructor(type: Type, form: ConstantForm, text: string, operands = NO_VALUES, closer = '', inRange = -1) {
+  constructor(
+    type: Type,
+    form: ConstantForm,
+    text: string,
+    operands = NO_VALUES,
+    closer = '',
+    inRange = -1,
+    elementType?: Type,
+  ) {
+    this.elementType = elementType;
     this.type = type;
     this.form = form;
     this.text = text;
@@ -50,6 +61,20 @@ export class MetadataOperand {
   }
 }
 
+/** A value that belongs to one function. */
+export type Local = Instruction | Argument | Block;
+
+export function isLocal(value: Value): value is Local {
+  return value.kind === 'instruction' || value.kind === 'argument' || value.kind === 'block';
+}
+
+/** One operand of one instruction, and a link in the list of a value's uses. `uses.ts` keeps and reads the lists. */
+export interface Use {
+  readonly user: Instruction;
+  readonly index: number;
+  next: Use | undefined;
+}
+
 export class Argument {
   readonly kind = 'argument';
   readonly type: Type;
@@ -58,6 +83,8 @@ export class Argument {
   /** Scratch space for whoever walks the function; it means nothing afterwards. */
   slot = 0;
   attributes: Attributes;
+  readonly function: IrFunction | undefined = undefined;
+  readonly firstUse: Use | undefined = undefined;
 
   constructor(type: Type, name = '', attributes: Attributes = NO_ATTRIBUTES) {
     this.type = type;
@@ -66,26 +93,42 @@ export class Argument {
   }
 }
 
+/** Instructions find their block through this, so that splitting a block need visit only its shorter part. */
+export interface BlockHandle {
+  block: Block;
+}
+
+/** Phis come first, and a terminator last. What is read-only here is changed through `editor.ts`. */
 export class Block {
   readonly kind = 'block';
   readonly type: Type = LABEL;
   name: string;
   slot = 0;
-  /** The printer's scratch space: the number of the block that an inlined call makes this one end in, or -1. */
-  exitSlot = -1;
   /** Its number in the text that it was read from, if it had one. */
   sourceNumber = -1;
-  /** Phis first, a terminator last. */
-  instructions: Instruction[] = [];
   /** A `blockaddress` names it, so it must stay where it is. */
   isAddressTaken = false;
+  readonly function: IrFunction | undefined = undefined;
+  readonly next: Block | undefined = undefined;
+  readonly first: Instruction | undefined = undefined;
+  readonly last: Instruction | undefined = undefined;
+  readonly firstUse: Use | undefined = undefined;
+  readonly handle: BlockHandle = { block: this };
 
   constructor(name = '') {
     this.name = name;
   }
 
+  /** A snapshot, so the block may be changed while it is walked. Hot loops follow `first` and `next` instead. */
+  get instructions(): Instruction[] {
+    const instructions: Instruction[] = [];
+    for (let instruction = this.first; instruction; instruction = instruction.next) instructions.push(instruction);
+    return instructions;
+  }
+
   get terminator(): Instruction {
-    return this.instructions[this.instructions.length - 1];
+    if (this.last === undefined) throw new Error('an empty block has no terminator');
+    return this.last;
   }
 }
 
@@ -107,19 +150,17 @@ export interface CallSite {
   readonly argumentAttributes: readonly Attributes[];
   readonly attributes: Attributes;
   readonly bundles: readonly OperandBundle[];
-  /** The body that the printer writes in place of this call, whose callee then counts as unused. */
-  readonly inlined?: IrFunction | undefined;
 }
 
-/** `opcodes.ts` gives the operands of each shape. */
+/** `opcodes.ts` gives the operands of each shape. What is read-only here is changed through `editor.ts`. */
 export class Instruction {
   readonly kind = 'instruction';
-  type: Type;
+  readonly type: Type;
   name = '';
   slot = 0;
-  opcode: Opcode;
-  operands: Value[];
-  /** The words after the opcode, such as `nuw nsw`. A comparison's predicate or an atomic operation comes last. */
+  readonly opcode: Opcode;
+  readonly operands: readonly Value[];
+  /** The words after the opcode as they are written, such as `nuw nsw`. `flags.ts` reads and changes them. */
   flags = '';
   /** The text after the operands, such as `, align 4`, ` seq_cst` or the indices `, 0, 1`. */
   suffix = '';
@@ -129,12 +170,32 @@ export class Instruction {
   attachments: Attachments = NO_ATTACHMENTS;
   /** Byte offset in the source of its function. */
   position: number = NO_POSITION;
-  /** Set on an instruction that has left its block, until `applyReplacements` has redirected its uses. */
-  replacement: Value | undefined = undefined;
+  readonly previous: Instruction | undefined = undefined;
+  readonly next: Instruction | undefined = undefined;
+  readonly firstUse: Use | undefined = undefined;
+  readonly handle: BlockHandle | undefined = undefined;
 
+  /** The instruction takes over `operands`. */
   constructor(opcode: Opcode, type: Type, operands: Value[]) {
     this.type = type;
     this.opcode = opcode;
     this.operands = operands;
   }
+
+  get block(): Block {
+    if (this.handle === undefined) throw new Error(`this ${this.opcode.name} is not in a block`);
+    return this.handle.block;
+  }
+
+  get function(): IrFunction | undefined {
+    return this.handle?.block.function;
+  }
+
+  /** Removal points `previous` at the instruction itself. It keeps `next`, so a walk or a builder can move on. */
+  get isRemoved(): boolean {
+    return this.previous === this;
+  }
 }
+
+/** Lifts `readonly`. Only the editor and the readers may use it, since they keep the lists and summaries right. */
+export type Writable<T> = { -readonly [Key in keyof T]: T[Key] };

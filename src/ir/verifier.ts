@@ -2,14 +2,15 @@ import { phisOf, predecessorsOf, successorsOf } from './cfg.ts';
 import { sameValue, stripConstantCasts } from './constants.ts';
 import { Dominators } from './dominators.ts';
 import type { Global, IrFunction } from './globals.ts';
+import { describedValues } from './mapping.ts';
 import type { Module } from './module.ts';
 import { readable } from './names.ts';
 import { Op } from './opcodes.ts';
 import type { Place } from './source.ts';
-import { collectGlobals, describedValues, summarize } from './summary.ts';
+import { collectGlobals, type Summary, summarize } from './summary.ts';
 import { sameType } from './types.ts';
 import { typeFault } from './typing.ts';
-import type { Block, Instruction, Value } from './values.ts';
+import { type Block, type Instruction, isLocal, type Value } from './values.ts';
 
 export interface Fault extends Place {
   readonly message: string;
@@ -41,8 +42,8 @@ function globalFault(global: Global, members: ReadonlySet<Global>): string | und
   }
   const used = new Set<Global>();
   if (entity.kind === 'function') {
-    // Worked out afresh, since a pass may have forgotten to mark its change.
-    const { calls, addresses } = summarize(entity.blocks);
+    const { calls, addresses } = entity.summary;
+    if (!sameSummary(entity.summary, summarize(entity.blocks))) return 'it was changed without the editor';
     for (const other of [...calls.keys(), ...addresses]) used.add(other);
   } else if (entity.operand !== undefined) {
     if (entity.kind === 'alias' && stripConstantCasts(entity.operand) === global)
@@ -55,6 +56,15 @@ function globalFault(global: Global, members: ReadonlySet<Global>): string | und
   for (const other of used)
     if (!members.has(other)) return `it uses '@${readable(other.name)}', which has been removed`;
   return undefined;
+}
+
+function sameSummary(a: Summary, b: Summary): boolean {
+  return (
+    a.size === b.size &&
+    b.operations.every((operation) => a.operations.includes(operation)) &&
+    [...b.calls].every(([callee, count]) => a.calls.get(callee) === count) &&
+    [...b.addresses].every((global) => a.addresses.has(global))
+  );
 }
 
 interface Site {
@@ -75,19 +85,17 @@ export function verifyFunction(fn: IrFunction): Fault | undefined {
   for (const parameter of fn.parameters) sites.set(parameter, { block: fn.blocks[0], index: -1 });
   for (const block of fn.blocks) sites.set(block, { block, index: -1 });
   for (const block of fn.blocks) {
-    if (block.instructions.length === 0) return at(undefined, 'a block is empty');
+    if (block.first === undefined) return at(undefined, 'a block is empty');
     for (const [index, instruction] of block.instructions.entries()) {
-      const message = sites.has(instruction) ? 'an instruction appears twice' : placementFault(block, index);
+      const message = placementFault(instruction);
       if (message !== undefined) return at(instruction, message);
       sites.set(instruction, { block, index });
     }
   }
   for (const block of fn.blocks) {
     for (const instruction of block.instructions) {
-      const locals = instruction.operands
-        .flatMap((operand: Value) => [operand, ...describedValues(operand)])
-        .filter(isLocal);
-      const message = locals.every((local: Value) => sites.has(local))
+      const locals = instruction.operands.flatMap((operand) => [operand, ...describedValues(operand)]).filter(isLocal);
+      const message = locals.every((local) => sites.has(local))
         ? typeFault(instruction, fn.returnType)
         : `an operand of ${instruction.opcode.name} is not in this function`;
       if (message !== undefined) return at(instruction, message);
@@ -111,18 +119,13 @@ export function verifyFunction(fn: IrFunction): Fault | undefined {
   return undefined;
 }
 
-function isLocal(value: Value): boolean {
-  return value.kind === 'instruction' || value.kind === 'argument' || value.kind === 'block';
-}
-
-function placementFault({ instructions }: Block, index: number): string | undefined {
-  const { opcode } = instructions[index];
-  if (opcode.isTerminator !== (index === instructions.length - 1)) {
+function placementFault({ opcode, previous, next }: Instruction): string | undefined {
+  if (opcode.isTerminator !== (next === undefined)) {
     return opcode.isTerminator
       ? `${opcode.name} is not the last instruction of its block`
       : 'a block has no terminator';
   }
-  const isLatePhi = opcode === Op.phi && index > 0 && instructions[index - 1].opcode !== Op.phi;
+  const isLatePhi = opcode === Op.phi && previous !== undefined && previous.opcode !== Op.phi;
   return isLatePhi ? 'a phi must come before the other instructions of its block' : undefined;
 }
 
@@ -136,7 +139,7 @@ function phiFault({ operands }: Instruction, predecessors: readonly Block[]): st
     values.set(block, operands[i]);
     edges.set(block, (edges.get(block) ?? 0) - 1);
   }
-  const isBalanced = [...edges.values()].every((count: number) => count === 0);
+  const isBalanced = [...edges.values()].every((count) => count === 0);
   return isBalanced ? undefined : 'a phi must have one value for each branch to its block, and no others';
 }
 

@@ -1,26 +1,19 @@
-import { type Builder, rewriteInstructions } from '../ir/builder.ts';
-import { stripConstantCasts, undefinedValue } from '../ir/constants.ts';
+import type { Builder } from '../ir/builder.ts';
+import { undefinedValue } from '../ir/constants.ts';
 import { type Diagnostic, diagnostic, LinkError, showName } from '../ir/diagnostics.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
 import { Op } from '../ir/opcodes.ts';
-import { mentions } from '../ir/summary.ts';
+import { calleeOf, findCalls, rewriteEach } from '../ir/rewriting.ts';
 import { elementOf, sameType, type Type } from '../ir/types.ts';
 import type { Instruction, Value } from '../ir/values.ts';
-
-/** The function that a call names, through any casts. */
-export function calleeOf(instruction: Instruction): IrFunction | undefined {
-  if (instruction.opcode !== Op.call) return undefined;
-  const callee = stripConstantCasts(instruction.operands[0]);
-  return callee.kind === 'global' ? callee.asFunction : undefined;
-}
 
 /** Pointers convert, and so do structs that differ only in their names or pointers. */
 function isConvertible(from: Type, to: Type, depth = 0): boolean {
   if (sameType(from, to) || (from.kind === 'pointer' && to.kind === 'pointer')) return true;
   if (from.kind !== 'struct' || to.kind !== 'struct' || from.isPacked !== to.isPacked || depth > 8) return false;
   if (from.members.length !== to.members.length) return false;
-  return from.members.every((member: Type, i: number) => isConvertible(member, to.members[i], depth + 1));
+  return from.members.every((member, i) => isConvertible(member, to.members[i], depth + 1));
 }
 
 function convert(builder: Builder, value: Value, type: Type): Value {
@@ -37,7 +30,7 @@ export function isAdaptable(called: Type, defined: Type): boolean {
   return (
     called.isVariadic === defined.isVariadic &&
     called.members.length === defined.members.length &&
-    called.members.every((member: Type, i: number) => isConvertible(member, defined.members[i])) &&
+    called.members.every((member, i) => isConvertible(member, defined.members[i])) &&
     isConvertible(elementOf(defined), elementOf(called))
   );
 }
@@ -52,13 +45,13 @@ export function adaptCalls(module: Module, callees: ReadonlySet<Global>, suggest
   const differs = (instruction: Instruction): boolean => {
     const { call, operands } = instruction;
     const callee = call && calleeOf(instruction);
-    if (call === undefined || callee === undefined || !callees.has(callee.symbol)) return false;
+    if (call === undefined || callee === undefined) return false;
     const isDirect = operands[0] === callee.symbol && sameType(call.signature, callee.valueType);
     return !isDirect || call.convention !== callee.convention;
   };
   for (const fn of module.definitions) {
-    if (!mentions(fn, (global: Global) => callees.has(global))) continue;
-    rewriteInstructions(fn, module, differs, (instruction: Instruction, builder: Builder) => {
+    const calls = findCalls(fn, (global) => callees.has(global)).filter(differs);
+    rewriteEach(module, calls, (instruction, builder) => {
       const callee = calleeOf(instruction);
       const call = instruction.call;
       if (callee === undefined || call === undefined) return undefined;
@@ -70,13 +63,16 @@ export function adaptCalls(module: Module, callees: ReadonlySet<Global>, suggest
       }
       const args = instruction.operands
         .slice(1)
-        .map((arg: Value, i: number) => convert(builder, arg, signature.members[i] ?? arg.type));
-      const adapted = builder.call(callee.symbol, signature, args);
+        .map((arg, i) => convert(builder, arg, signature.members[i] ?? arg.type));
       // An attribute such as `byval(T)` must name the type that the definition does.
       const argumentAttributes = call.argumentAttributes.map((list, i) =>
         args[i] === instruction.operands[i + 1] ? list : callee.parameters[i].attributes,
       );
-      adapted.call = { ...call, signature, convention: callee.convention, argumentAttributes };
+      const adapted = builder.call(callee.symbol, signature, args, {
+        ...call,
+        convention: callee.convention,
+        argumentAttributes,
+      });
       adapted.flags = instruction.flags;
       return convert(builder, adapted, instruction.type);
     });

@@ -74,7 +74,7 @@ function dropDefinition(global: Global): void {
   global.attachments = NO_ATTACHMENTS;
   if (entity?.kind === 'variable') entity.operand = undefined;
   else if (entity?.kind === 'function') {
-    entity.blocks = [];
+    entity.setBlocks([]);
     entity.extraOperands = [];
   } else if (entity !== undefined) {
     const type = entity.valueType;

@@ -1,9 +1,10 @@
 /** What merging and importing share: the rules for two symbols of one name, and the changes to the destination. */
 import { castPointerConstant } from '../ir/constants.ts';
 import { diagnostic, LinkError, showName } from '../ir/diagnostics.ts';
+import { replaceGlobals } from '../ir/global-uses.ts';
 import { Global, type Variable } from '../ir/globals.ts';
+import { mapInside } from '../ir/mapping.ts';
 import type { Module } from '../ir/module.ts';
-import { mapGlobalsIn, replaceGlobals } from '../ir/rewrite.ts';
 import { sameType } from '../ir/types.ts';
 import type { Value } from '../ir/values.ts';
 
@@ -35,7 +36,7 @@ export function mergeConstness(kept: Global, other: Global): void {
 /** Points `target`, the copy of an alias, at what `mapAliasee` gives for the globals that `source` names. */
 export function remapAliasee(source: Global, target: Global, mapAliasee: (aliasee: Global) => Global): void {
   if (source.entity?.kind !== 'alias' || target.entity?.kind !== 'alias') return;
-  target.entity.operand = mapGlobalsIn(source.entity.operand, (value) =>
+  target.entity.operand = mapInside(source.entity.operand, (value) =>
     value.kind === 'global' ? castPointerConstant(mapAliasee(value), value.type) : value,
   );
 }

@@ -1,4 +1,5 @@
 import { type Attribute, filterAttributes, NO_ATTRIBUTES } from '../ir/attributes.ts';
+import { instructionsOf } from '../ir/cfg.ts';
 import { castPointerConstant } from '../ir/constants.ts';
 import type { Diagnostic } from '../ir/diagnostics.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
@@ -117,7 +118,8 @@ export class Importer {
     if (found === undefined) return undefined;
     const source = found.global;
     let target = this.valueMap.get(source);
-    if (target !== undefined) return target;
+    // A pass may have removed or renamed the first copy, and then called the function anew.
+    if (target?.isRemoved === false && (declaration === undefined || declaration === target)) return target;
     if (declaration !== undefined) checkCompatible(declaration, source);
     target = declaration === undefined ? this.symbols.add(source) : this.symbols.replace(declaration, source);
     this.imported.push(target);
@@ -141,7 +143,7 @@ export class Importer {
    */
   private mapGlobal(source: Global, provider: Provider): Global {
     const imported = this.valueMap.get(source);
-    if (imported !== undefined) return imported;
+    if (imported?.isRemoved === false) return imported;
     if (source.isLocal) return this.schedule(source, this.symbols.add(source), provider);
     const mangled = this.destination.opaquePointers ? withOpaqueMangling(source.name) : source.name;
     const name = this.symbols.nameFor(source, mangled);
@@ -266,11 +268,12 @@ function withOpaqueMangling(name: string): string {
 function forgetBuild(fn: IrFunction): void {
   const isKeyword = ({ text }: Attribute): boolean => !text.startsWith('"');
   fn.attributes = fn.isDeclaration ? NO_ATTRIBUTES : filterAttributes(fn.attributes, isKeyword);
-  for (const block of fn.blocks) {
-    for (const instruction of block.instructions) {
-      if (instruction.attachments.length === 0) continue;
-      const kept = instruction.attachments.filter(({ name }) => name !== 'srcloc');
-      instruction.attachments = kept.length === 0 ? NO_ATTACHMENTS : kept;
-    }
+  for (const instruction of instructionsOf(
+    fn,
+    ({ call, attachments }) => attachments.length > 0 || call?.tail === 'tail',
+  )) {
+    const kept = instruction.attachments.filter(({ name }) => name !== 'srcloc');
+    instruction.attachments = kept.length === 0 ? NO_ATTACHMENTS : kept;
+    if (instruction.call?.tail === 'tail') instruction.call = { ...instruction.call, tail: '' };
   }
 }

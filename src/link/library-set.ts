@@ -32,16 +32,16 @@ export class LibrarySet {
   constructor(files: readonly LibraryFile[], option: string | undefined, variant: string, host: Host) {
     this.host = host;
     this.variant = variant;
-    this.handles = files.map((file: LibraryFile) =>
+    this.handles = files.map((file) =>
       handle(
         'library',
         () => true,
-        (destination: Module) => (file.isLibdevice ? undefined : moduleLibrary(this.read(file, destination, false))),
+        (destination) => (file.isLibdevice ? undefined : moduleLibrary(this.read(file, destination, false))),
       ),
     );
     this.handles.push(
-      handle('libdevice', isLibdeviceSymbol, (destination: Module) => {
-        const given = files.find((file: LibraryFile) => file.isLibdevice);
+      handle('libdevice', isLibdeviceSymbol, (destination) => {
+        const given = files.find((file) => file.isLibdevice);
         return given === undefined ? this.openChosen(option, destination) : this.openFile(given, 'file', destination);
       }),
       handle('libdevice', isOurSymbol, ({ opaquePointers }) => {

@@ -34,9 +34,7 @@ export function moduleLibrary(module: Module): Library {
       return global !== undefined && isExported(global) ? { global, module } : undefined;
     },
     names: (): string[] =>
-      module.globals
-        .filter((global: Global) => global.asFunction && isExported(global))
-        .map(({ name }: Global) => name),
+      module.globals.filter((global) => global.asFunction && isExported(global)).map(({ name }) => name),
   };
 }
 
@@ -47,5 +45,5 @@ const FEWEST_LIBDEVICE_FUNCTIONS = 200;
 export function isLibdevice(module: Module): boolean {
   if (module.globals.length < FEWEST_LIBDEVICE_FUNCTIONS) return false;
   const names = moduleLibrary(module).names();
-  return names.length >= FEWEST_LIBDEVICE_FUNCTIONS && names.every((name: string) => name.startsWith('__nv'));
+  return names.length >= FEWEST_LIBDEVICE_FUNCTIONS && names.every((name) => name.startsWith('__nv'));
 }

@@ -1,6 +1,6 @@
 import { type Diagnostic, diagnostic, fail, LinkError, wholeFile } from '../ir/diagnostics.ts';
 import type { Global } from '../ir/globals.ts';
-import type { Module } from '../ir/module.ts';
+import type { Module, ReadOptions } from '../ir/module.ts';
 import { FTZ_FLAG, overrideModuleFlag } from '../ir/nvvm.ts';
 import { adaptCalls } from './calls.ts';
 import { unifyDebugFormat } from './debug-format.ts';
@@ -25,6 +25,7 @@ export interface LoadOptions {
   readonly ftz: boolean | undefined;
   /** Few functions will be changed, so the rest of a large input can be copied as it is written. */
   readonly mayKeepText: boolean;
+  readonly isBodyNeeded: ReadOptions['isBodyNeeded'];
 }
 
 export interface Loaded {
@@ -41,6 +42,7 @@ interface Part {
 
 /** Reads the inputs and merges them into one module. */
 export function loadInputs(inputs: readonly Input[], options: LoadOptions, host: Host): Loaded {
+  const { isBodyNeeded } = options;
   let { opaquePointers } = options;
   const parts: Part[] = [];
   const libdevices: Input[] = [];
@@ -49,7 +51,7 @@ export function loadInputs(inputs: readonly Input[], options: LoadOptions, host:
     const module =
       !options.onlyPrints && isKnownLibdevice(input)
         ? undefined
-        : readModule(input, { opaquePointers, keepsText }, host);
+        : readModule(input, { opaquePointers, keepsText, isBodyNeeded }, host);
     if (module === undefined || (!options.onlyPrints && isLibdevice(module))) libdevices.push(input);
     else {
       parts.push({ input, module });
@@ -67,8 +69,8 @@ export function loadInputs(inputs: readonly Input[], options: LoadOptions, host:
 
   // LLVM takes it for a module, so in a pipe the failure of the step before would go unnoticed.
   const warnings = parts
-    .filter(({ input }: Part) => input.bytes.length === 0)
-    .map(({ input }: Part) => diagnostic('warning', 'the input is empty', wholeFile(input.name)));
+    .filter(({ input }) => input.bytes.length === 0)
+    .map(({ input }) => diagnostic('warning', 'the input is empty', wholeFile(input.name)));
   const sharedNames: string[] = [];
   let merged: Module | undefined;
   for (const { input, module: first } of parts) {
@@ -85,8 +87,8 @@ export function loadInputs(inputs: readonly Input[], options: LoadOptions, host:
   }
   const module = merged ?? parts[0].module;
   if (parts.length > 1) {
-    const shared = sharedNames.flatMap((name: string): Global | Global[] => module.global(name) ?? []);
-    adaptCalls(module, new Set(shared.filter((global: Global) => !global.isDeclaration)));
+    const shared = sharedNames.flatMap((name): Global | Global[] => module.global(name) ?? []);
+    adaptCalls(module, new Set(shared.filter((global) => !global.isDeclaration)));
     unifyDebugFormat(module);
   }
   if (!options.onlyPrints) module.triple ||= DEFAULT_TRIPLE;

@@ -3,7 +3,7 @@
 import { castPointerConstant } from '../ir/constants.ts';
 import { type Diagnostic, diagnostic, showName } from '../ir/diagnostics.ts';
 import type { Global } from '../ir/globals.ts';
-import { DataLayout } from '../ir/layout.ts';
+import { compiledLayoutsOf, type DataLayout, statedLayoutOf } from '../ir/layout.ts';
 import type { Module } from '../ir/module.ts';
 import { MODULE_FLAGS } from '../ir/nvvm.ts';
 import { addReferences, liveGlobals } from '../ir/reachability.ts';
@@ -25,14 +25,19 @@ export interface MergeOutcome {
 /** Adds all of `incoming` to `destination`. `incoming` is changed too, and is of no use afterwards. */
 export function mergeModule(destination: Module, incoming: Module, place: Place): MergeOutcome {
   const symbols = new SymbolTable(destination);
-  const layout = new DataLayout(destination);
+  // Which of two variables is the larger is a matter of how llc lays them out.
+  const [layout] = compiledLayoutsOf(destination);
   /** What each incoming global's name resolves to. */
   const valueMap = new Map<Global, Global>();
   /** The incoming globals that are copied, and where to. */
   const copies = new Map<Global, Global>();
   const outcome: MergeOutcome = { warnings: [], sharedNames: [] };
 
-  if (destination.dataLayout && incoming.dataLayout && differInPointerSize(layout, new DataLayout(incoming))) {
+  if (
+    destination.dataLayout &&
+    incoming.dataLayout &&
+    differInPointerSize(statedLayoutOf(destination), statedLayoutOf(incoming))
+  ) {
     const message = "this module's data layout gives pointers another size than an earlier input's, which is kept";
     outcome.warnings.push(diagnostic('warning', message, place));
   }

@@ -20,7 +20,7 @@ export function readModule(input: Input, options: InputOptions, host: Host): Mod
 }
 
 export function refuseFaults(faults: readonly Fault[]): void {
-  if (faults.length > 0) throw new LinkError(faults.map((fault: Fault) => diagnostic('error', fault.message, fault)));
+  if (faults.length > 0) throw new LinkError(faults.map((fault) => diagnostic('error', fault.message, fault)));
 }
 
 function readText(name: string, bytes: Buffer, options: ReadOptions): Module {

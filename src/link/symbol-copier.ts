@@ -1,8 +1,9 @@
 import { copyBody, NodeCopier } from '../ir/copy.ts';
+import { insert } from '../ir/editor.ts';
 import { Alias, type Global, IrFunction, Variable } from '../ir/globals.ts';
+import { mapInside } from '../ir/mapping.ts';
 import { MetadataNode } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';
-import { mapGlobalsIn } from '../ir/rewrite.ts';
 import { Argument, Block, MetadataOperand, type Value } from '../ir/values.ts';
 
 /** Copies symbols out of one module, which it leaves as it was. */
@@ -25,7 +26,7 @@ export class SymbolCopier {
   private copyOf(value: Value): Value {
     if (value.kind === 'global') return this.mapGlobal(value);
     if (value.kind === 'block') return this.addressedBlock(value);
-    if (value.kind === 'constant') return mapGlobalsIn(value, this.value);
+    if (value.kind === 'constant') return mapInside(value, this.value);
     if (value.kind !== 'metadata' || !(value.content instanceof MetadataNode)) return value;
     return value.content.tag === 'DIArgList' ? value : new MetadataOperand(this.nodes.node(value.content));
   }
@@ -50,29 +51,27 @@ export class SymbolCopier {
   }
 
   private copyFunction(original: IrFunction, target: Global): void {
-    const parameters = original.parameters.map(
-      ({ type, name, attributes }: Argument) => new Argument(type, name, attributes),
-    );
+    const parameters = original.parameters.map(({ type, name, attributes }) => new Argument(type, name, attributes));
     const fn = new IrFunction(target, original.valueType, parameters);
     fn.convention = original.convention;
     fn.returnAttributes = original.returnAttributes;
     fn.attributes = original.attributes;
     fn.extraOperands = original.extraOperands.map(({ keyword, value }) => ({ keyword, value: this.value(value) }));
     fn.implicit = original.implicit;
-    fn.isSpecialized = original.isSpecialized;
     if (original.isDeclaration) return;
-    const blocks = copyBody(original, parameters, this.value);
-    original.blocks.forEach((from: Block, b: number) => {
-      const { instructions } = blocks[b];
-      blocks[b].name = from.name;
-      for (let i = 0; i < instructions.length; i++) {
-        instructions[i].name = from.instructions[i].name;
-        instructions[i].attachments = this.nodes.attachments(instructions[i].attachments);
+    const blocks = original.blocks.map((from) =>
+      from.isAddressTaken ? this.addressedBlock(from) : new Block(from.name),
+    );
+    copyBody(original, parameters, blocks, this.value).forEach((copies, index) => {
+      let from = original.blocks[index].first;
+      for (const copy of copies) {
+        copy.name = from?.name ?? '';
+        copy.attachments = this.nodes.attachments(copy.attachments);
+        insert(copy, blocks[index]);
+        from = from?.next;
       }
     });
-    fn.blocks = original.blocks.some((block: Block) => block.isAddressTaken)
-      ? this.withAddressedBlocks(original.blocks, blocks)
-      : blocks;
+    fn.setBlocks(blocks);
   }
 
   private addressedBlock(original: Block): Block {
@@ -80,21 +79,5 @@ export class SymbolCopier {
     copy.isAddressTaken = true;
     this.addressedBlocks.set(original, copy);
     return copy;
-  }
-
-  /** Swaps in the blocks that `blockaddress` constants hold. */
-  private withAddressedBlocks(originals: readonly Block[], copies: readonly Block[]): Block[] {
-    const swapped = new Map<Value, Block>();
-    originals.forEach((original: Block, b: number) => {
-      if (original.isAddressTaken) swapped.set(copies[b], this.addressedBlock(original));
-    });
-    return copies.map((copy: Block) => {
-      for (const instruction of copy.instructions) {
-        instruction.operands = instruction.operands.map((operand: Value) => swapped.get(operand) ?? operand);
-      }
-      const block = swapped.get(copy) ?? copy;
-      block.instructions = copy.instructions;
-      return block;
-    });
   }
 }

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { parseArchitecture } from '../core/options.ts';
+import { parseArchitecture } from '../ir/architecture.ts';
 
 /** One row of `--help`. Its key among the options is its long name in camel case. */
 export interface Flag {

@@ -6,11 +6,13 @@ import { pathToFileURL } from 'node:url';
 import { isModuleNamespaceObject } from 'node:util/types';
 import type { Pass } from '../../passes/pass.ts';
 import { fail, LinkError, wholeFile } from '../ir/diagnostics.ts';
-import { passOf } from '../plugin/adapter.ts';
+import { passOf as adapt } from '../plugin/adapter.ts';
 import type { Plugin } from '../plugin/api.ts';
-import { thrownAt } from '../plugin/thrown.ts';
 import { errorCode, reasonFor } from './files.ts';
 import { importModule } from './import-module.ts';
+import { thrownAt } from './thrown.ts';
+
+const passOf = (plugin: unknown, file?: string): Pass => adapt(plugin, file, thrownAt);
 
 const CANNOT_LOAD = 'cannot load the plugin';
 const NEEDS_IMPORT = ['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE'];

@@ -45,9 +45,6 @@ export function constantView(value: Constant | MetadataOperand, workspace: Works
     value: numberOf(value),
     text: text === undefined ? undefined : readable(text),
     get operands(): readonly IrValue[] {
-      // The block of a `blockaddress` is known only once its function is.
-      const owner = constant?.form === 'reference' ? constant.operands[0] : undefined;
-      if (owner?.kind === 'global' && owner.asFunction !== undefined) workspace.editor.bodyOf(owner.asFunction);
       return workspace.views(constant?.operands ?? []);
     },
   });
@@ -63,11 +60,11 @@ function integerOf(type: Type, given: number | bigint | boolean): Constant {
 function aggregateOf(type: Type, items: readonly unknown[], workspace: Workspace): Constant {
   const count = type.kind === 'struct' ? type.members.length : type.length;
   if (items.length !== count) misuse(`${showName(type.text)} has ${count} items, not ${items.length}`);
-  const elements = Array.from(items, (item: unknown, i: number): Value => {
+  const elements = Array.from(items, (item, i): Value => {
     const wanted = type.element ?? type.members[i];
     if (typeof item !== 'object' || Array.isArray(item)) return makeConstant(wanted, item, workspace);
     const value = workspace.unwrap(item);
-    workspace.editor.checkUsable(value, undefined);
+    workspace.checkUsable(value, undefined);
     if (sameType(value.type, wanted)) return value;
     return misuse(`item ${i} must have type ${showName(wanted.text)}, not ${showName(value.type.text)}`);
   });

@@ -3,7 +3,6 @@ import { showName } from '../ir/diagnostics.ts';
 import { type Alias, type IrFunction as Func, Global, Variable } from '../ir/globals.ts';
 import { readable, toByteString } from '../ir/names.ts';
 import { sameType } from '../ir/types.ts';
-import type { Block } from '../ir/values.ts';
 import type {
   IrArgument,
   IrBlock,
@@ -18,15 +17,15 @@ import type {
   IrValue,
 } from './api.ts';
 import { attributeRecord, withFunctionAttribute, withoutFunctionAttribute } from './attributes.ts';
-import type { Body } from './body.ts';
 import { makeConstant } from './constants.ts';
+import { removeGlobal } from './edits.ts';
 import { UsableView, visibleInstructions } from './locals.ts';
 import { checkIndex, checkText, misuse, newName } from './misuse.ts';
 import type { Workspace } from './workspace.ts';
 
 function freeName(workspace: Workspace, given: string): string {
   const name = newName(given);
-  return workspace.editor.module.global(name) === undefined ? name : misuse(`the name ${showName(name)} is taken`);
+  return workspace.module.global(name) === undefined ? name : misuse(`the name ${showName(name)} is taken`);
 }
 
 abstract class SymbolView extends UsableView implements IrSymbol {
@@ -44,7 +43,7 @@ abstract class SymbolView extends UsableView implements IrSymbol {
   }
 
   get isDeclaration(): boolean {
-    return this.#workspace.editor.isDeclaration(this.#global);
+    return this.#global.isDeclaration;
   }
 
   get origin(): IrSymbol['origin'] {
@@ -52,8 +51,8 @@ abstract class SymbolView extends UsableView implements IrSymbol {
   }
 
   rename(name: string): void {
-    const { editor } = this.#workspace;
-    if (name !== this.name) editor.module.rename(editor.checkPresent(this.#global), freeName(this.#workspace, name));
+    const workspace = this.#workspace;
+    if (name !== this.name) workspace.module.rename(workspace.checkPresent(this.#global), freeName(workspace, name));
   }
 
   makeInternal(): void {
@@ -62,7 +61,7 @@ abstract class SymbolView extends UsableView implements IrSymbol {
   }
 
   remove(): void {
-    this.#workspace.editor.removeGlobal(this.#global);
+    removeGlobal(this.#workspace, this.#global);
   }
 }
 
@@ -98,8 +97,10 @@ export class FunctionView extends SymbolView implements IrFunction {
     this.#fn = fn;
   }
 
-  get #body(): Body {
-    return this.#workspace.editor.bodyOf(this.#fn);
+  /** The function, unless it has been removed. */
+  get #present(): Func {
+    this.#workspace.checkPresent(this.#fn.symbol);
+    return this.#fn;
   }
 
   get signature(): IrType {
@@ -107,7 +108,7 @@ export class FunctionView extends SymbolView implements IrFunction {
   }
 
   get parameters(): readonly IrArgument[] {
-    return this.#workspace.views(this.#body.fn.parameters);
+    return this.#workspace.views(this.#present.parameters);
   }
 
   get isKernel(): boolean {
@@ -115,13 +116,12 @@ export class FunctionView extends SymbolView implements IrFunction {
   }
 
   get blocks(): readonly IrBlock[] {
-    return this.#workspace.snapshot(this, 'blocks', () => this.#workspace.views(this.#body.blocks()));
+    return this.#workspace.snapshot(this, 'blocks', () => this.#workspace.views(this.#present.blocks));
   }
 
   get instructions(): readonly IrInstruction[] {
-    const body = this.#body;
     return this.#workspace.snapshot(this, 'instructions', () =>
-      this.#workspace.views(body.blocks().flatMap((block: Block) => visibleInstructions(body, block))),
+      this.#workspace.views(this.#present.blocks.flatMap(visibleInstructions)),
     );
   }
 
@@ -130,13 +130,11 @@ export class FunctionView extends SymbolView implements IrFunction {
   }
 
   setAttribute(name: string, value?: string): void {
-    this.#workspace.editor.checkPresent(this.#fn.symbol);
-    this.#fn.attributes = withFunctionAttribute(this.#fn.attributes, name, value);
+    this.#present.attributes = withFunctionAttribute(this.#fn.attributes, name, value);
   }
 
   removeAttribute(name: string): void {
-    this.#workspace.editor.checkPresent(this.#fn.symbol);
-    this.#fn.attributes = withoutFunctionAttribute(this.#fn.attributes, name);
+    this.#present.attributes = withoutFunctionAttribute(this.#fn.attributes, name);
   }
 
   addBlock(): IrBlock {
@@ -147,7 +145,8 @@ export class FunctionView extends SymbolView implements IrFunction {
       symbol.attachments = [];
       if (symbol.linkage === 'extern_weak') symbol.linkage = 'weak';
     }
-    return this.#workspace.view(this.#workspace.editor.addBlock(this.#body));
+    this.#workspace.noteChange();
+    return this.#workspace.view(this.#present.addBlock());
   }
 }
 
@@ -156,7 +155,7 @@ export class ModuleView implements IrModule {
   readonly #workspace: Workspace;
 
   constructor(workspace: Workspace) {
-    const { triple } = workspace.editor.module;
+    const { triple } = workspace.module;
     this.#workspace = workspace;
     this.triple = triple && readable(triple);
   }
@@ -164,25 +163,25 @@ export class ModuleView implements IrModule {
   #symbols<T extends IrFunction | IrGlobal>(list: string, accept: (symbol: IrValue) => symbol is T): readonly T[] {
     const workspace = this.#workspace;
     return workspace.snapshot(this, list, () =>
-      Object.freeze(workspace.views(workspace.editor.globals()).filter(accept)),
+      Object.freeze(workspace.views(workspace.module.globals).filter(accept)),
     );
   }
 
   #named(name: string): IrValue | undefined {
-    const global = this.#workspace.editor.module.global(toByteString(checkText(name, 'a name')));
+    const global = this.#workspace.module.global(toByteString(checkText(name, 'a name')));
     return global && this.#workspace.view(global);
   }
 
   get functions(): readonly IrFunction[] {
-    return this.#symbols('functions', (symbol: IrValue) => symbol instanceof FunctionView);
+    return this.#symbols('functions', (symbol) => symbol instanceof FunctionView);
   }
 
   get kernels(): readonly IrFunction[] {
-    return Object.freeze(this.functions.filter(({ isKernel }: IrFunction) => isKernel));
+    return Object.freeze(this.functions.filter(({ isKernel }) => isKernel));
   }
 
   get globals(): readonly IrGlobal[] {
-    return this.#symbols('globals', (symbol: IrValue) => symbol instanceof GlobalView);
+    return this.#symbols('globals', (symbol) => symbol instanceof GlobalView);
   }
 
   getFunction(name: string): IrFunction | undefined {
@@ -196,32 +195,32 @@ export class ModuleView implements IrModule {
   }
 
   declareFunction(name: string, signature: IrType | string): IrFunction {
-    const { editor, types } = this.#workspace;
+    const { module, types } = this.#workspace;
     const type = types.typeOf(signature);
     if (type.kind !== 'function') misuse(`a signature is such as 'float (float, i32)', not ${showName(type.text)}`);
     const isNew = this.#named(name) === undefined;
-    const global = editor.module.declare(newName(name), type);
+    const global = module.declare(newName(name), type);
     const fn = global.asFunction;
     if (fn === undefined || !sameType(fn.valueType, type)) {
       const found = showName(global.entity?.valueType.text ?? '');
       misuse(`${showName(global.name)} already has type ${found}, not ${showName(type.text)}`);
     }
-    if (isNew) editor.addGlobal(global);
+    if (isNew) this.#workspace.noteChange(fn);
     return this.#workspace.functionView(fn);
   }
 
   addVariable(name: string, initializer: IrValue, options: Parameters<IrModule['addVariable']>[2] = {}): IrGlobal {
     const workspace = this.#workspace;
-    const { editor, types } = workspace;
+    const { module, types } = workspace;
     const value = workspace.unwrap(initializer);
-    editor.checkUsable(value, undefined);
+    workspace.checkUsable(value, undefined);
     const variable = new Variable(types.sizedTypeOf(initializer.type), value);
     variable.isConstant = options.isConstant === true;
     const addressSpace = checkIndex(options.addressSpace ?? 0, 2 ** 24, 'an address space');
-    const global = new Global(freeName(workspace, name), editor.module.pointerTo(value.type, addressSpace));
+    const global = new Global(freeName(workspace, name), module.pointerTo(value.type, addressSpace));
     global.entity = variable;
-    editor.module.add(global);
-    editor.addGlobal(global);
+    module.add(global);
+    workspace.noteChange(variable);
     return workspace.view(global) as IrGlobal;
   }
 

@@ -1,20 +1,21 @@
 /** The instructions, blocks and arguments that a plugin sees. */
-import { isDebugInstruction } from '../../passes/strip-debug.ts';
+
 import { stripConstantCasts } from '../ir/constants.ts';
+import { addIncoming, splitBlock } from '../ir/editor.ts';
+import { setFlag, splitFlags } from '../ir/flags.ts';
 import type { Global } from '../ir/globals.ts';
 import { asNode, findAttachment } from '../ir/metadata.ts';
 import { readable, unquote, unspell } from '../ir/names.ts';
 import { Op } from '../ir/opcodes.ts';
+import { isDebugInstruction } from '../ir/summary.ts';
 import { indicesOf } from '../ir/typing.ts';
-import type { Argument, Block, Instruction, Value } from '../ir/values.ts';
+import type { Argument, Block, Instruction, Local } from '../ir/values.ts';
 import type { IrArgument, IrBlock, IrBuilder, IrFunction, IrInstruction, IrType, IrUsable, IrValue } from './api.ts';
 import { attributeRecord } from './attributes.ts';
-import type { Body } from './body.ts';
 import { BuilderView } from './builder.ts';
-import { checkSameType, type Local } from './editor.ts';
-import { flagsWith, splitFlags } from './flags.ts';
-import { checkIndex, misuse } from './misuse.ts';
-import type { User } from './uses.ts';
+import { checkSameType, removeInstruction, replaceCheckedUses, setCheckedOperand, usersOfAny } from './edits.ts';
+import { settableOn } from './flags.ts';
+import { checkChoice, checkIndex, misuse } from './misuse.ts';
 import type { Workspace } from './workspace.ts';
 
 export abstract class UsableView implements IrUsable {
@@ -29,7 +30,7 @@ export abstract class UsableView implements IrUsable {
 
   get name(): string {
     const value = this.#value;
-    return readable(value.kind === 'global' ? this.#workspace.editor.nameOf(value) : unspell(value.name));
+    return readable(value.kind === 'global' ? value.name : unspell(value.name));
   }
 
   get type(): IrType {
@@ -37,12 +38,12 @@ export abstract class UsableView implements IrUsable {
   }
 
   get users(): readonly IrInstruction[] {
-    const users = this.#workspace.editor.usersOf(this.#value);
-    return this.#workspace.views(users.filter((user: User) => user.kind === 'instruction'));
+    const users = usersOfAny(this.#workspace, this.#value);
+    return this.#workspace.views(users.filter((user) => user.kind === 'instruction'));
   }
 
   replaceUsesWith(value: IrValue): void {
-    this.#workspace.editor.replaceUses(this.#value, this.#workspace.unwrap(value));
+    replaceCheckedUses(this.#workspace, this.#value, this.#workspace.unwrap(value));
   }
 
   /** `console.error` would show nothing of an object that has only accessors. */
@@ -63,7 +64,8 @@ abstract class LocalView extends UsableView {
   }
 
   get function(): IrFunction {
-    return this.#workspace.functionView(this.#workspace.editor.ownerOf(this.#local).fn);
+    this.#workspace.checkOpen();
+    return this.#workspace.functionView(this.#local.function ?? misuse('this value is not in a function'));
   }
 }
 
@@ -77,8 +79,8 @@ export class ArgumentView extends LocalView implements IrArgument {
   }
 }
 
-export function visibleInstructions(body: Body, block: Block): Instruction[] {
-  return body.instructionsIn(block).filter((instruction: Instruction) => !isDebugInstruction(instruction));
+export function visibleInstructions(block: Block): Instruction[] {
+  return block.instructions.filter((instruction) => !isDebugInstruction(instruction));
 }
 
 export class BlockView extends LocalView implements IrBlock {
@@ -92,36 +94,29 @@ export class BlockView extends LocalView implements IrBlock {
     this.#block = block;
   }
 
-  get #body(): Body {
-    return this.#workspace.editor.ownerOf(this.#block);
-  }
-
   get instructions(): readonly IrInstruction[] {
     const workspace = this.#workspace;
-    return workspace.snapshot(this, 'instructions', () =>
-      workspace.views(visibleInstructions(this.#body, this.#block)),
-    );
+    return workspace.snapshot(this, 'instructions', () => workspace.views(visibleInstructions(this.#block)));
   }
 
   get terminator(): IrInstruction | undefined {
-    const terminator = this.#body.terminatorOf(this.#block);
-    return terminator && this.#workspace.view(terminator);
+    this.#workspace.checkOpen();
+    const { last } = this.#block;
+    return last?.opcode.isTerminator ? this.#workspace.view(last) : undefined;
   }
 
   get successors(): readonly IrBlock[] {
-    const operands = new Set(this.#body.terminatorOf(this.#block)?.operands);
-    return this.#workspace.views([...operands].filter((operand: Value) => operand.kind === 'block'));
+    return Object.freeze([...new Set(this.terminator?.operands)].filter((operand) => operand.kind === 'block'));
   }
 
   get predecessors(): readonly IrBlock[] {
-    const branches = this.users.filter(({ opcode }: IrInstruction) => opcode !== Op.phi.name);
-    return Object.freeze(branches.map(({ block }: IrInstruction) => block));
+    const branches = this.users.filter(({ opcode }) => opcode !== Op.phi.name);
+    return Object.freeze(branches.map(({ block }) => block));
   }
 
   append(): IrBuilder {
     if (this.terminator !== undefined) misuse('the block has a terminator; remove it, or use terminator.before()');
-    const { end } = this.#body.endsOf(this.#block);
-    return new BuilderView(this.#workspace, this.#body, end, end.previous?.instruction);
+    return new BuilderView(this.#workspace, this.#block);
   }
 }
 
@@ -136,8 +131,10 @@ export class InstructionView extends LocalView implements IrInstruction {
     this.#instruction = instruction;
   }
 
-  get #body(): Body {
-    return this.#workspace.editor.ownerOf(this.#instruction);
+  /** The instruction, unless it has been removed. */
+  get #present(): Instruction {
+    this.#workspace.ownerOf(this.#instruction);
+    return this.#instruction;
   }
 
   get opcode(): string {
@@ -149,7 +146,7 @@ export class InstructionView extends LocalView implements IrInstruction {
   }
 
   get block(): IrBlock {
-    return this.#workspace.view(this.#body.linkOf(this.#instruction).run.block);
+    return this.#workspace.view(this.#present.block);
   }
 
   get flags(): readonly string[] {
@@ -185,7 +182,7 @@ export class InstructionView extends LocalView implements IrInstruction {
   get sourceLocation(): IrInstruction['sourceLocation'] {
     const location = findAttachment(this.#instruction.attachments, 'dbg');
     const file = asNode(asNode(location?.field('scope'))?.field('file'))?.field('filename');
-    const [line, column] = ['line', 'column'].map((key: string) => Number(location?.field(key) ?? 0));
+    const [line, column] = ['line', 'column'].map((key) => Number(location?.field(key) ?? 0));
     return typeof file === 'string' && line > 0 ? { file: readable(unquote(file)), line, column } : undefined;
   }
 
@@ -193,12 +190,11 @@ export class InstructionView extends LocalView implements IrInstruction {
     const { operands } = this.#instruction;
     const operand = this.#workspace.unwrap(value);
     checkSameType(operands[checkIndex(index, operands.length, "an operand's index")], operand);
-    this.#workspace.editor.setOperand(this.#instruction, index, operand);
+    setCheckedOperand(this.#workspace, this.#instruction, index, operand);
   }
 
   setFlag(flag: string, isSet: boolean = true): void {
-    this.#workspace.editor.changing(this.#instruction);
-    this.#instruction.flags = flagsWith(this.#instruction, flag, isSet);
+    setFlag(this.#present, checkChoice(flag, settableOn(this.#instruction), `setFlag on ${this.opcode}`), isSet);
   }
 
   addIncoming(value: IrValue, block: IrBlock): void {
@@ -206,24 +202,25 @@ export class InstructionView extends LocalView implements IrInstruction {
     if (this.#instruction.opcode !== Op.phi || from.kind !== 'block')
       misuse('addIncoming gives a phi a value and a block');
     checkSameType(this.#instruction, incoming);
-    this.#workspace.editor.addOperands(this.#instruction, incoming, from);
+    for (const operand of [incoming, from]) this.#workspace.checkUsable(operand, this.#present.function);
+    addIncoming(this.#instruction, incoming, from);
   }
 
   before(): IrBuilder {
-    return new BuilderView(this.#workspace, this.#body, this.#body.linkOf(this.#instruction), this.#instruction);
+    return new BuilderView(this.#workspace, this.#present);
   }
 
   after(): IrBuilder {
     if (this.#instruction.opcode.isTerminator) misuse(`nothing can follow ${this.opcode}, which ends its block`);
-    let link = this.#body.linkOf(this.#instruction);
-    do link = link.next ?? link;
-    while (link.instruction?.opcode === Op.phi);
-    return new BuilderView(this.#workspace, this.#body, link, this.#instruction);
+    let { next } = this.#present;
+    while (next?.opcode === Op.phi) next = next.next;
+    return new BuilderView(this.#workspace, next ?? this.#instruction.block, this.#instruction);
   }
 
   splitBlock(): IrBlock {
     if (this.#instruction.opcode === Op.phi) misuse('a block cannot be split at a phi');
-    return this.#workspace.view(this.#workspace.editor.splitBlock(this.#instruction));
+    this.#workspace.noteChange();
+    return this.#workspace.view(splitBlock(this.#present));
   }
 
   replaceWith(value: IrValue): void {
@@ -233,6 +230,6 @@ export class InstructionView extends LocalView implements IrInstruction {
   }
 
   remove(): void {
-    this.#workspace.editor.removeInstruction(this.#instruction);
+    removeInstruction(this.#workspace, this.#instruction);
   }
 }

@@ -30,8 +30,9 @@ export function checkIndex(given: number, count: number, what: string): number {
   return misuse(`${what} must be an integer from 0 and below ${count}, not ${described(given)}`);
 }
 
-export function checkChoice(given: string, choices: readonly string[], what: string): string {
-  return choices.includes(given)
-    ? given
-    : misuse(`${what} takes one of ${choices.join(', ')}; not ${described(given)}`);
+export function checkChoice<Choice extends string>(given: string, choices: readonly Choice[], what: string): Choice {
+  return (
+    choices.find((choice) => choice === given) ??
+    misuse(`${what} takes one of ${choices.join(', ')}; not ${described(given)}`)
+  );
 }

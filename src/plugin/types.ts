@@ -61,7 +61,7 @@ export class TypeTable {
         return type.element && table.view(type.element);
       },
       get members(): readonly IrType[] {
-        return Object.freeze(type.members.map((member: Type) => table.view(member)));
+        return Object.freeze(type.members.map((member) => table.view(member)));
       },
       toString: (): string => text,
     });
@@ -70,7 +70,7 @@ export class TypeTable {
   /** The type with the module's own structs and pointer style. */
   private inModule(type: Type): Type {
     if (type.name !== '') return this.module.types.get(type.name) ?? misuse(`there is no type ${showName(type.text)}`);
-    const members = type.members.map((member: Type) => this.inModule(member));
+    const members = type.members.map((member) => this.inModule(member));
     switch (type.kind) {
       case 'pointer':
         return this.module.pointerTo(this.inModule(type.element ?? I8), type.addressSpace);

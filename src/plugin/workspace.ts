@@ -1,10 +1,12 @@
-import type { IrFunction as Func, Global } from '../ir/globals.ts';
+import { showName } from '../ir/diagnostics.ts';
+import { removeLostEdges } from '../ir/editor.ts';
+import { GlobalUses } from '../ir/global-uses.ts';
+import type { Entity, IrFunction as Func, Global } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
-import { kernelsOf } from '../ir/nvvm.ts';
-import type { Value } from '../ir/values.ts';
+import { dropAnnotationsOfRemoved, kernelsOf } from '../ir/nvvm.ts';
+import { isLocal, type Local, type Value } from '../ir/values.ts';
 import type { IrArgument, IrBlock, IrConstant, IrFunction, IrGlobal, IrInstruction, IrValue } from './api.ts';
 import { constantView } from './constants.ts';
-import { Editor } from './editor.ts';
 import { FunctionView, GlobalView } from './globals.ts';
 import { ArgumentView, BlockView, InstructionView } from './locals.ts';
 import { described, misuse } from './misuse.ts';
@@ -25,24 +27,71 @@ type ViewOf<T extends Value> = ViewsByKind[T['kind']];
 export class Workspace {
   readonly types: TypeTable;
   readonly kernels: ReadonlySet<Global>;
-  private openEditor: Editor | undefined;
+  /** The functions whose branches have changed. */
+  readonly withNewEdges = new Set<Func>();
+  private openModule: Module | undefined;
+  private knownGlobalUses: GlobalUses | undefined = undefined;
   private readonly viewsByValue = new Map<Value, IrValue>();
   private readonly valuesByView = new Map<unknown, Value>();
-  private snapshots = new Map<object, Record<string, unknown>>();
-  private snapshotRevision = 0;
+  private readonly snapshots = new Map<object, Record<string, unknown>>();
 
   constructor(module: Module) {
-    this.openEditor = new Editor(module);
+    this.openModule = module;
     this.types = new TypeTable(module);
     this.kernels = kernelsOf(module);
   }
 
-  get editor(): Editor {
-    return this.openEditor ?? misuse('this object belongs to a run of a plugin that has ended');
+  get module(): Module {
+    return this.checkOpen();
+  }
+
+  get globalUses(): GlobalUses {
+    this.knownGlobalUses ??= new GlobalUses(this.module);
+    return this.knownGlobalUses;
+  }
+
+  checkOpen(): Module {
+    return this.openModule ?? misuse('this object belongs to a run of a plugin that has ended');
+  }
+
+  checkPresent(global: Global): Global {
+    this.checkOpen();
+    return global.isRemoved ? misuse(`${showName(global.name)} has been removed`) : global;
+  }
+
+  /** The function of a local that has not been removed. */
+  ownerOf(local: Local): Func {
+    const fn = local.function ?? misuse('this value is not in a function');
+    this.checkPresent(fn.symbol);
+    if (local.kind === 'instruction' && local.isRemoved) misuse(`this ${local.opcode.name} has been removed`);
+    return fn;
+  }
+
+  /** `user` is absent for a use in a constant. */
+  checkUsable(value: Value, user: Func | undefined): void {
+    if (value.kind === 'global') this.checkPresent(value);
+    const owner = isLocal(value) ? this.ownerOf(value) : undefined;
+    if (owner === undefined || owner === user) return;
+    misuse(`a value of ${showName(owner.name)} cannot be used in ${user ? showName(user.name) : 'a constant'}`);
+  }
+
+  /** A list of globals, blocks or instructions has changed. `entity` is a symbol that is new or has a new initializer. */
+  noteChange(entity?: Entity): void {
+    if (this.snapshots.size > 0) this.snapshots.clear();
+    if (entity !== undefined) this.knownGlobalUses?.add(entity);
+  }
+
+  /** Tidies up what the plugin need not. The verifier reports an unfinished block. */
+  finish(): void {
+    for (const fn of this.withNewEdges) {
+      if (!fn.isDeclaration && fn.blocks.every((block) => block.last?.opcode.isTerminator)) removeLostEdges(fn);
+    }
+    dropAnnotationsOfRemoved(this.module);
   }
 
   close(): void {
-    this.openEditor = undefined;
+    this.knownGlobalUses?.close();
+    this.openModule = undefined;
   }
 
   view<T extends Value>(value: T): ViewOf<T> {
@@ -56,7 +105,7 @@ export class Workspace {
   }
 
   views<T extends Value>(values: readonly T[]): readonly ViewOf<T>[] {
-    return Object.freeze(values.map((value: T) => this.view(value)));
+    return Object.freeze(values.map((value) => this.view(value)));
   }
 
   functionView(fn: Func): IrFunction {
@@ -72,8 +121,7 @@ export class Workspace {
 
   /** A list of `owner`'s, made again only after a change, so that indexing it in a loop is cheap. */
   snapshot<T>(owner: object, list: string, make: () => T): T {
-    if (this.snapshotRevision !== this.editor.revision) this.snapshots = new Map();
-    this.snapshotRevision = this.editor.revision;
+    this.checkOpen();
     const lists = this.snapshots.get(owner) ?? {};
     this.snapshots.set(owner, lists);
     lists[list] ??= make();

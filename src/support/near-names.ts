@@ -1,5 +1,5 @@
 function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_: unknown, i: number) => i);
+  let row = Array.from({ length: b.length + 1 }, (_, i) => i);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
     for (let j = 0; j < b.length; j++)

@@ -1,7 +1,7 @@
 import { showName } from '../ir/diagnostics.ts';
 import { Op, type Opcode } from '../ir/opcodes.ts';
 import { LABEL, sameType, type Type, VOID } from '../ir/types.ts';
-import { type Argument, Block, Instruction, type Value } from '../ir/values.ts';
+import { type Argument, Block, Instruction, type Value, type Writable } from '../ir/values.ts';
 import { type Lexer, Token } from './lexer.ts';
 import type { Word } from './words.ts';
 
@@ -73,8 +73,9 @@ export class Locals {
     const key = this.claim(name, position);
     let instruction = this.shellOf(key, type, position);
     if (instruction?.kind === 'instruction') {
-      instruction.opcode = opcode;
-      instruction.operands = operands;
+      const shell: Writable<Instruction> = instruction;
+      shell.opcode = opcode;
+      shell.operands = operands;
     } else {
       instruction = new Instruction(opcode, type, operands);
       this.bind(key, instruction);
@@ -86,7 +87,7 @@ export class Locals {
 
   finish(): void {
     if (this.undefinedCount === 0) return;
-    const shell = this.shells.find((candidate: Instruction | Block) => candidate.slot >= 0);
+    const shell = this.shells.find((candidate) => candidate.slot >= 0);
     this.lexer.seek(shell?.slot ?? 0);
     this.lexer.fail(`use of undefined ${shell?.kind === 'block' ? 'label' : 'value'} ${showName(this.lexer.text())}`);
   }

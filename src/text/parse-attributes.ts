@@ -117,7 +117,7 @@ export function conventionIn(attributes: Attributes): string {
 /** Gives `byval` and its kin the type that LLVM 11 and older left to the pointer. */
 function withImpliedTypes(attributes: Attributes, pointee: Type | undefined): Attributes {
   if (pointee === undefined || !attributes.some(lacksType)) return attributes;
-  return attributes.map((entry: Attribute) => (lacksType(entry) ? typeAttribute(entry.name, pointee) : entry));
+  return attributes.map((entry) => (lacksType(entry) ? typeAttribute(entry.name, pointee) : entry));
 }
 
 function lacksType(entry: Attribute): boolean {

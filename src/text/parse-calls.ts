@@ -62,7 +62,6 @@ export function parseCall(p: Parser, opcode: Opcode, tail: string): ParsedCall {
     argumentAttributes,
     attributes,
     bundles,
-    inlined: undefined,
   };
   const last = named && p.callSites.get(named);
   if (last !== undefined && isSameSite(last, call)) call = last;
@@ -138,7 +137,7 @@ function parseArguments(p: Parser, operands: Value[], constraints: string): Attr
 /** The constraints of inline assembly, other than its clobbers and labels. */
 function operandCodes(constraints: string): string[] {
   const codes = constraints.slice(1, -1).split(',');
-  return codes.filter((code: string) => code !== '' && code[0] !== '~' && code[0] !== '!');
+  return codes.filter((code) => code !== '' && code[0] !== '~' && code[0] !== '!');
 }
 
 function takesArgument(code: string): boolean {
@@ -149,7 +148,7 @@ function takesArgument(code: string): boolean {
 export function indirectArguments(constraints: string): boolean[] {
   return operandCodes(constraints)
     .filter(takesArgument)
-    .map((code: string) => code.includes('*'));
+    .map((code) => code.includes('*'));
 }
 
 function checkConstraints(p: Parser, constraints: string, signature: Type, position: number): void {
@@ -172,7 +171,7 @@ function impliedSignature(known: Type | undefined, result: Type, operands: reado
   }
   return functionType(
     result,
-    operands.slice(1).map((operand: Value) => operand.type),
+    operands.slice(1).map((operand) => operand.type),
   );
 }
 
@@ -188,8 +187,7 @@ function parseCallee(p: Parser, signature: Type, addressSpace: number): Value {
   const global = globalAt(p, type);
   if (global.entity === undefined) {
     const signatures = p.calledSignatures.get(global) ?? [];
-    if (signatures.length < 2 && !signatures.some((known: Type) => sameType(known, signature)))
-      signatures.push(signature);
+    if (signatures.length < 2 && !signatures.some((known) => sameType(known, signature))) signatures.push(signature);
     p.calledSignatures.set(global, signatures);
     // Only releases with opaque pointers let one name stand for several overloads.
     if (signatures.length > 1 && !p.module.opaquePointers && global.name.startsWith('llvm.'))

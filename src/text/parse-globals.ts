@@ -1,10 +1,11 @@
 import type { Attribute, Attributes } from '../ir/attributes.ts';
 import { diagnostic, LinkError, showName } from '../ir/diagnostics.ts';
+import { insert } from '../ir/editor.ts';
 import { Alias, type Comdat, type FunctionOperand, Global, IrFunction, LINKAGES, Variable } from '../ir/globals.ts';
 import { type Attachments, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import { spell, unspell } from '../ir/names.ts';
 import { functionType, LABEL, PTR, sameType, type Type } from '../ir/types.ts';
-import { Argument, type Block, type Instruction, type Value } from '../ir/values.ts';
+import { Argument, type Block, type Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { type LocalName, Locals } from './locals.ts';
 import {
@@ -49,7 +50,7 @@ function parseQualifiers(p: Parser, found: Qualifiers = {}): Qualifiers {
     const text = p.word.text;
     const field = QUALIFIER_FIELDS.get(text);
     if (field === undefined) {
-      const linkage = LINKAGES.find((name: string) => name === text) ?? OLD_LINKAGES.get(text);
+      const linkage = LINKAGES.find((name) => name === text) ?? OLD_LINKAGES.get(text);
       if (linkage === undefined) break;
       found.linkage = linkage;
       p.next();
@@ -204,7 +205,7 @@ export function parseFunction(p: Parser, hasBody: boolean): void {
   const locals = new Locals(p, p.functionCount++);
   const parameters: Argument[] = [];
   const isVariadic = parseParameters(p, parameters, locals);
-  const types = parameters.map((parameter: Argument) => parameter.type);
+  const types = parameters.map((parameter) => parameter.type);
   const fn = new IrFunction(global, functionType(returnType, types, isVariadic), parameters);
   fn.convention = conventionIn(prefix);
   fn.returnAttributes = fn.convention === '' ? prefix : prefix.slice(1);
@@ -215,15 +216,10 @@ export function parseFunction(p: Parser, hasBody: boolean): void {
   if (!hasBody) return;
   const start = p.start;
   // The printer numbers the parameters without gaps.
-  p.isBodyRewritten = locals.nextNumber !== parameters.filter(({ name }: Argument) => name.length === 0).length;
-  fn.blocks = parseBody(p, locals, returnType);
-  if (p.options.keepsText === true && !p.isBodyRewritten && !mayCallLibdevice(fn)) keepOnlyText(p, fn, start);
-}
-
-/** Such a body will be changed, so it is better kept than parsed twice. */
-function mayCallLibdevice({ summary }: IrFunction): boolean {
-  for (const { name } of summary.calls.keys()) if (name.startsWith('__nv')) return true;
-  return summary.hasFrem;
+  p.isBodyRewritten = locals.nextNumber !== parameters.filter(({ name }) => name.length === 0).length;
+  fn.setBlocks(parseBody(p, locals, returnType));
+  if (p.options.keepsText === true && !p.isBodyRewritten && !p.options.isBodyNeeded?.(fn.summary))
+    keepOnlyText(p, fn, start);
 }
 
 /** Lets go of a body that has been checked, while it is still cheap to collect. */
@@ -276,14 +272,13 @@ function parseFunctionClauses(p: Parser, fn: IrFunction): void {
   while (p.atKeyword('prefix') || p.atKeyword('prologue') || p.atKeyword('personality')) {
     extraOperands.push({ keyword: p.take(), value: parseTypedValue(p) });
   }
-  fn.attributes = attributes.filter((entry: Attribute) => !isAlignment(entry));
+  fn.attributes = attributes.filter((entry) => !isAlignment(entry));
   fn.symbol.properties = properties;
   fn.extraOperands = extraOperands;
 }
 
 function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
   const blocks: Block[] = [];
-  const gathered: Instruction[] = [];
   const instructions = new InstructionParser(p, locals, returnType);
   p.locals = locals;
   p.expect(Token.OpenBrace);
@@ -292,17 +287,15 @@ function parseBody(p: Parser, locals: Locals, returnType: Type): Block[] {
     const name = p.at(Token.Label) ? p.word : p.at(Token.LabelNumber) ? p.number : undefined;
     const block = locals.defineBlock(name, p.start);
     if (name !== undefined) p.next();
-    let count = 0;
     for (;;) {
       if (p.at(Token.Label) || p.at(Token.LabelNumber) || p.at(Token.CloseBrace)) {
         p.fail("the block before this has no terminator, such as 'ret' or 'br'");
       }
       const instruction = instructions.parse();
-      if (instructions.prelude !== undefined) gathered[count++] = instructions.prelude;
-      gathered[count++] = instruction;
+      if (instructions.prelude !== undefined) insert(instructions.prelude, block);
+      insert(instruction, block);
       if (instruction.opcode.isTerminator) break;
     }
-    block.instructions = gathered.slice(0, count);
     blocks.push(block);
     if (block.terminator.operands.includes(blocks[0])) {
       p.fail('nothing may branch to the entry block', block.terminator.position);

@@ -141,7 +141,7 @@ function parseNodeBody(p: Parser, node: MetadataNode, mayHoldLocals: boolean): v
 /** Debug nodes come in few layouts, and neighbours often share one. */
 function sharedKeys(p: Parser, keys: readonly string[]): readonly string[] {
   const known = p.keyLists[keys.length];
-  if (known?.every((key: string, i: number) => key === keys[i])) return known;
+  if (known?.every((key, i) => key === keys[i])) return known;
   p.keyLists[keys.length] = keys;
   return keys;
 }

@@ -17,7 +17,7 @@ import {
   type Type,
 } from '../ir/types.ts';
 import { addressType, castFault, listType } from '../ir/typing.ts';
-import { type Block, Constant, type Value } from '../ir/values.ts';
+import { Constant, type Value } from '../ir/values.ts';
 import { Token } from './lexer.ts';
 import { takeParenthesized, writtenPointee } from './parse-attributes.ts';
 import { parseMetadataOperand } from './parse-metadata.ts';
@@ -261,12 +261,9 @@ function parseBlockAddress(p: Parser, type: Type): Constant {
   p.isBodyRewritten = true;
   p.finishers.push(() => {
     const global = typeof functionName === 'number' ? p.numberedGlobals.get(functionName) : functionName.global;
-    const block = global?.asFunction?.blocks.find(
-      ({ name, sourceNumber }: Block) => name === label || sourceNumber === label,
-    );
+    const block = global?.asFunction?.blocks.find(({ name, sourceNumber }) => name === label || sourceNumber === label);
     if (global === undefined || block === undefined) p.fail('blockaddress names no block of a function', start);
     block.isAddressTaken = true;
-    global.asFunction?.markChanged();
     operands.push(global, block);
   });
   return new Constant(type, 'reference', 'blockaddress(', operands, ')');

@@ -49,7 +49,7 @@ function parseAll(p: Parser): Module {
   for (const finish of p.finishers) finish();
   const { bytes, numberedNodes: nodes, groups } = p;
   const hasSmallNumbers =
-    nodes.length < bytes.length / SHORTEST_NODE_BYTES && ![...groups.keys()].some((n: number) => n > bytes.length);
+    nodes.length < bytes.length / SHORTEST_NODE_BYTES && ![...groups.keys()].some((n) => n > bytes.length);
   if (p.options.keepsText === true && !p.isSourceRewritten && hasSmallNumbers)
     p.module.keptText = { bytes, nodes, groups };
   return p.module;

@@ -65,9 +65,7 @@ function printOperands(out: ValuePrinter, instruction: Instruction): void {
         out.text(i === 0 ? ' [ ' : ', [ ');
         out.value(operands[i]);
         out.text(', ');
-        const from = operands[i + 1];
-        if (from.kind === 'block' && from.exitSlot >= 0) out.numbered(Char.Percent, from.exitSlot);
-        else out.value(from);
+        out.incomingBlock(operands[i + 1]);
         out.text(' ]');
       }
       return;
@@ -79,7 +77,7 @@ function printOperands(out: ValuePrinter, instruction: Instruction): void {
       }
       return;
     case 'template':
-      instruction.suffix.split(OPERAND_MARK).forEach((piece: string, i: number) => {
+      instruction.suffix.split(OPERAND_MARK).forEach((piece, i) => {
         if (i > 0) out.value(operands[i - 1]);
         out.text(piece);
       });

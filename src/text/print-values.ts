@@ -3,9 +3,8 @@ import type { Global, IrFunction } from '../ir/globals.ts';
 import { type Attachments, asValue, type Metadata, type MetadataNode } from '../ir/metadata.ts';
 import type { KeptText } from '../ir/module.ts';
 import { spell } from '../ir/names.ts';
-import type { Argument, Block, Constant, Instruction, Value } from '../ir/values.ts';
-import type { InlinedBody } from './inlined-bodies.ts';
-import { numberLocals } from './print-body.ts';
+import { VOID } from '../ir/types.ts';
+import type { Constant, Local, Value } from '../ir/values.ts';
 import { Writer } from './writer.ts';
 
 export const enum Char {
@@ -29,9 +28,6 @@ export class ValuePrinter extends Writer {
   private nextGroup = 0;
   /** A node is numbered if it is the one at its `slot`. */
   readonly nodes: (MetadataNode | undefined)[];
-  readonly inlinedBodies = new Map<IrFunction, InlinedBody>();
-  /** While set, it gets the locals in place of the output. */
-  onLocal: ((local: Instruction | Argument | Block) => void) | undefined = undefined;
   /** Functions are not in address space 0 unless they say so. */
   readonly hasProgramSpace: boolean;
   omitsInRange = false;
@@ -57,12 +53,7 @@ export class ValuePrinter extends Writer {
       case 'instruction':
       case 'block':
       case 'argument':
-        if (this.onLocal !== undefined) this.onLocal(value);
-        else if (value.name.length === 0) this.numbered(Char.Percent, value.slot);
-        else {
-          this.byte(Char.Percent);
-          this.text(value.name);
-        }
+        this.local(value);
         return;
       case 'constant':
         this.text(value.text);
@@ -78,6 +69,29 @@ export class ValuePrinter extends Writer {
     }
   }
 
+  local({ name, slot }: Local): void {
+    if (name.length === 0) this.numbered(Char.Percent, slot);
+    else {
+      this.byte(Char.Percent);
+      this.text(name);
+    }
+  }
+
+  /** The block that a phi's value comes from. */
+  incomingBlock(block: Value): void {
+    this.value(block);
+  }
+
+  /** Gives the unnamed arguments, blocks and results the numbers that LLVM expects. */
+  numberLocals(fn: IrFunction): void {
+    let next = numberParameters(fn);
+    for (let block = fn.entry; block !== undefined; block = block.next) {
+      if (block.name.length === 0) block.slot = next++;
+      for (let at = block.first; at !== undefined; at = at.next)
+        if (at.type !== VOID && at.name.length === 0) at.slot = next++;
+    }
+  }
+
   typedValue(value: Value): void {
     this.text(value.type.text);
     this.byte(Char.Space);
@@ -90,7 +104,7 @@ export class ValuePrinter extends Writer {
       if (i > 0) this.text(', ');
       if (i === inRange && !this.omitsInRange) this.text('inrange ');
       const owner = operand.kind === 'block' && operands[0].kind === 'global' ? operands[0].asFunction : undefined;
-      if (owner !== undefined) numberLocals(this, owner);
+      if (owner !== undefined) this.numberLocals(owner);
       if (form === 'reference') this.value(operand);
       else this.typedValue(operand);
     }
@@ -139,7 +153,7 @@ export class ValuePrinter extends Writer {
   private isRemoved(metadata: Metadata): boolean {
     if (typeof metadata === 'string') return false;
     if (metadata.kind === 'global') return !this.globalSpellings.has(metadata);
-    return metadata.kind === 'constant' && metadata.operands.some((operand: Value) => this.isRemoved(operand));
+    return metadata.kind === 'constant' && metadata.operands.some((operand) => this.isRemoved(operand));
   }
 
   node(node: MetadataNode): void {
@@ -167,6 +181,13 @@ export class ValuePrinter extends Writer {
     }
     this.text(isList ? '}' : ')');
   }
+}
+
+/** Gives the next free number. */
+export function numberParameters({ parameters }: IrFunction): number {
+  let next = 0;
+  for (const parameter of parameters) if (parameter.name.length === 0) parameter.slot = next++;
+  return next;
 }
 
 function missing(global: Global): never {

@@ -2,22 +2,29 @@ import type { Alias, Comdat, Global, IrFunction, Variable } from '../ir/globals.
 import type { MetadataNode } from '../ir/metadata.ts';
 import type { KeptText, Module } from '../ir/module.ts';
 import { quote, spell } from '../ir/names.ts';
+import type { Span } from '../ir/source.ts';
 import { mentions } from '../ir/summary.ts';
 import { structBodyText } from '../ir/types.ts';
-import type { Argument } from '../ir/values.ts';
-import { numberParameters, printBody } from './print-body.ts';
-import { Char, ValuePrinter } from './print-values.ts';
+import { BodyPrinter } from './print-body.ts';
+import { Char, numberParameters, type ValuePrinter } from './print-values.ts';
 
 export function printModule(module: Module): Buffer {
   return Buffer.concat(printChunks(module));
 }
 
+type PrinterMaker = (...args: ConstructorParameters<typeof BodyPrinter>) => BodyPrinter;
+
 /** The module's text in pieces, which spares a large output from being copied. */
-export function printChunks(module: Module): Buffer[] {
-  const data = module.globals.filter((global: Global) => global.entity?.kind !== 'function');
-  const functions = module.functions;
+export function printChunks(
+  module: Module,
+  globals: readonly Global[] = module.globals,
+  makePrinter?: PrinterMaker,
+): Buffer[] {
+  const data = globals.filter((global) => global.entity?.kind !== 'function');
+  const functions = globals.map((global) => global.asFunction).filter((fn) => fn !== undefined);
   const kept = functions.some(isCopied) ? module.keptText : undefined;
-  const out = new ValuePrinter([...data, ...functions.map((fn: IrFunction) => fn.symbol)], module.dataLayout, kept);
+  const ordered = [...data, ...functions.map((fn) => fn.symbol)];
+  const out = makePrinter?.(ordered, module.dataLayout, kept) ?? new BodyPrinter(ordered, module.dataLayout, kept);
   out.omitsInRange = module.omitsInRange;
   printHeader(out, module);
   if (data.length > 0) out.byte(Char.Newline);
@@ -38,7 +45,7 @@ export function printChunks(module: Module): Buffer[] {
 
 /** Whether the text that a body was read from still says the same. */
 function isCopied(fn: IrFunction): boolean {
-  return fn.unopenedText !== undefined && !mentions(fn, ({ wasRenamed }: Global) => wasRenamed);
+  return fn.unopenedText !== undefined && !mentions(fn.summary, ({ wasRenamed }) => wasRenamed);
 }
 
 function printHeader(out: ValuePrinter, module: Module): void {
@@ -105,7 +112,7 @@ function printData(out: ValuePrinter, global: Global, entity: Variable | Alias):
 
 const BARE_ALIASEE = /^(bitcast|getelementptr|addrspacecast|inttoptr) /;
 
-function printFunction(out: ValuePrinter, fn: IrFunction, kept: KeptText | undefined): void {
+function printFunction(out: BodyPrinter, fn: IrFunction, kept: KeptText | undefined): void {
   const { symbol, isDeclaration } = fn;
   out.text(isDeclaration ? 'declare' : 'define');
   if (isDeclaration) out.attachments(symbol.attachments, ' !');
@@ -118,7 +125,7 @@ function printFunction(out: ValuePrinter, fn: IrFunction, kept: KeptText | undef
   if (!isDeclaration) {
     out.attachments(symbol.attachments, ' !');
     out.byte(Char.Space);
-    if (kept === undefined || fn.unopenedText === undefined || !isCopied(fn)) printBody(out, fn);
+    if (kept === undefined || fn.unopenedText === undefined || !isCopied(fn)) out.body(fn);
     else out.bytes(kept.bytes, fn.unopenedText.start, fn.unopenedText.end);
   }
   out.byte(Char.Newline);
@@ -127,7 +134,7 @@ function printFunction(out: ValuePrinter, fn: IrFunction, kept: KeptText | undef
 function printParameters(out: ValuePrinter, fn: IrFunction): void {
   numberParameters(fn);
   out.byte(Char.OpenParen);
-  fn.parameters.forEach((parameter: Argument, i: number) => {
+  fn.parameters.forEach((parameter, i) => {
     if (i > 0) out.text(', ');
     out.text(parameter.type.text);
     out.attributes(parameter.attributes);
@@ -148,7 +155,7 @@ function printFunctionClauses(out: ValuePrinter, { symbol, attributes, extraOper
   out.attributes(attributes);
   // The comdat goes after the section and the partition, and before the rest.
   const isEarly = (clause: string): boolean => clause.startsWith('section') || clause.startsWith('partition');
-  const late = symbol.properties.filter((clause: string) => !isEarly(clause));
+  const late = symbol.properties.filter((clause) => !isEarly(clause));
   printWords(out, [...symbol.properties.filter(isEarly), comdatClause(symbol), ...late]);
   for (const { keyword, value } of extraOperands) {
     out.text(` ${keyword} `);
@@ -160,7 +167,7 @@ function printMetadata(out: ValuePrinter, module: Module, kept: KeptText | undef
   if (module.namedMetadata.size > 0) out.byte(Char.Newline);
   for (const [name, nodes] of module.namedMetadata) {
     out.text(`!${name} = !{`);
-    nodes.forEach((node: MetadataNode, i: number) => {
+    nodes.forEach((node, i) => {
       if (i > 0) out.text(', ');
       out.node(node);
     });
@@ -168,20 +175,31 @@ function printMetadata(out: ValuePrinter, module: Module, kept: KeptText | undef
   }
   if (out.nodes.length > 0) out.byte(Char.Newline);
   // Printing a node numbers those that it names, so the list grows as it is walked.
-  const nodes = out.nodes;
-  for (let i = 0; i < nodes.length; i++) {
-    const node = nodes[i];
-    if (node === undefined) continue;
-    if (kept !== undefined && node.unopened !== undefined) {
-      // Lines that follow one another in the source go in one piece.
-      let { start, end } = node.unopened;
-      for (let next = nodes[i + 1]?.unopened; next?.start === end + 1; next = nodes[++i + 1]?.unopened) end = next.end;
-      out.bytes(kept.bytes, start, end);
-    } else {
-      out.numbered(Char.Bang, i);
-      out.text(node.isDistinct ? ' = distinct ' : ' = ');
-      out.nodeBody(node);
+  for (let number = 0; number < out.nodes.length; ) {
+    const node = out.nodes[number];
+    if (kept !== undefined && node?.unopened !== undefined) number = copyNodes(out, kept, number, node.unopened);
+    else {
+      if (node !== undefined) printNode(out, number, node);
+      number++;
     }
-    out.byte(Char.Newline);
   }
+}
+
+function printNode(out: ValuePrinter, number: number, node: MetadataNode): void {
+  out.numbered(Char.Bang, number);
+  out.text(node.isDistinct ? ' = distinct ' : ' = ');
+  out.nodeBody(node);
+  out.byte(Char.Newline);
+}
+
+/** Copies a node's text, and in the same piece that of the nodes on the lines after it. Gives the next number. */
+function copyNodes(out: ValuePrinter, kept: KeptText, first: number, { start, end }: Span): number {
+  let [next, last] = [first + 1, end];
+  for (let text = out.nodes[next]?.unopened; text?.start === last + 1; text = out.nodes[next]?.unopened) {
+    last = text.end;
+    next++;
+  }
+  out.bytes(kept.bytes, start, last);
+  out.byte(Char.Newline);
+  return next;
 }

@@ -75,7 +75,7 @@ for (const text of LITERAL_WORDS.split(' ')) ROLES.set(text, Role.Literal);
 for (const text of CONSTANT_WORDS.split(' ')) ROLES.set(text, Role.Constant);
 for (const text of CLAUSE_WORDS.split(/\s+/)) ROLES.set(text, Role.Clause);
 
-const TYPES = new Map<string, Type>([...KEYWORD_TYPES, PTR].map((type: Type) => [type.text, type]));
+const TYPES = new Map<string, Type>([...KEYWORD_TYPES, PTR].map((type) => [type.text, type]));
 const INTEGER_TYPE = /^i[1-9]\d{0,6}$/;
 
 /** V8 keeps one copy of a string that is a property key, and compares those by address. */

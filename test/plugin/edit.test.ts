@@ -176,14 +176,18 @@ test('debug information follows what is replaced or removed', (context) => {
   expectValid(context, ir);
 });
 
-test('a call to libdevice is linked if it is added in time', () => {
+test('a call to libdevice is linked wherever it is added', () => {
   const source = 'define float @f(float %x) {\n  ret float %x\n}';
   const run = (module) => {
     const [ret] = module.getFunction('f').instructions;
     ret.setOperand(0, ret.before().call(module.declareFunction('__nv_fabsf', 'float (float)'), ret.operands[0]));
   };
   expect(linkWith(source, run, {}, { before: 'link' }).ir).not.toContain('__nv_fabsf');
-  expect(refusal(() => linkWith(source, run))).toContain("must run before 'link'");
+  for (const place of [{ after: 'link' }, {}, { after: 'check-symbols' }]) {
+    const { ir } = linkWith(source, run, { verifyEach: true }, place);
+    expect(ir).not.toMatch(/declare .*@__nv_fabsf|call .*@__nvvm_reflect/);
+    expect(execute(parse(ir), 'f', [-2])).toBe(2);
+  }
 });
 
 // Quadratic work would not end within the runner's limit.

@@ -1,6 +1,7 @@
 /** Turns linked IR into PTX, with the first llc that can. */
 
-import type { Architecture, CompileOptions } from '../../core/options.ts';
+import type { CompileOptions } from '../../core/options.ts';
+import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, diagnostic, fail, LinkError } from '../../ir/diagnostics.ts';
 import { SHORT_POINTERS_FLAG } from '../llc-flags.ts';
 import { findProgram, installedTools, type LlvmTool, llvmToolAt, majorOf, optFor } from './find.ts';

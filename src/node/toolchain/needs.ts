@@ -34,7 +34,7 @@ const NEW_ATTRIBUTES = ['maxntid', 'reqntid', 'minctasm', 'maxnreg', 'maxcluster
 
 function assemblyOf(module: Module): string[] {
   const texts = new Set(module.assembly.map((literal) => literal.slice(1, -1)));
-  for (const fn of new Set(module.definitions.flatMap((fn) => [fn, ...fn.inlinedFunctions]))) {
+  for (const fn of module.definitions) {
     for (const block of fn.blocks) {
       for (const { call, operands } of block.instructions) {
         const callee = call && operands[0];

@@ -3,7 +3,7 @@
  * that the architecture and the code need. Where that is not known, it is the highest that llc and ptxas share,
  * and ptxas is asked whether the result needs a higher one still.
  */
-import type { Architecture } from '../../core/options.ts';
+import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, diagnostic } from '../../ir/diagnostics.ts';
 import { answerOf, type LlvmTool } from './find.ts';
 import type { Needs } from './needs.ts';
