@@ -1,6 +1,6 @@
 /**
  * sinpi, cospi and sincospi, whose reduction is exact. Their zeros are those of IEEE 754: sinpi's have the sign of x,
- * and cospi's are positive. Infinities give NaN.
+ * and cospi's are positive. Infinities give NaN. sincospi must keep to the very bits of the other two.
  */
 
 import {
@@ -63,11 +63,11 @@ function singleWaves(x: F32): Waves<'f32'> {
   };
 }
 
-/** |x| + offset / 2 = quarters / 2 + r. */
-function reduceDouble(x: F64, offset = 0): Reduced<'f64'> {
+/** |x| = quarters / 2 + r. */
+function reduceDouble(x: F64): Reduced<'f64'> {
   const size = abs(x);
   const modest = choose(rarely(not(magnitudeBelow(x, 2 ** 49))), (): F64 => modulo2(size), size);
-  const { value, bits } = nearestWhole(modest, 2, offset);
+  const { value, bits } = nearestWhole(modest, 2);
   return [fma(value, -0.5, modest), bits];
 }
 
@@ -116,7 +116,11 @@ export const halfTurns: readonly Builtin[] = [
     meaning: 'cos(pi x). An integer and a half gives +0, and infinities give NaN.',
     bound: { f32: 1, f64: 2 },
     f32: (x: F32): F32 => singleWaves(x).cosine(),
-    f64: (x: F64): F64 => oneDoubleWave(reduceDouble(x, 1)),
+    f64: (x: F64): F64 => {
+      // The quarter turn is added after rounding, so that a tie goes the same way as in sincospi.
+      const [r, quarters] = reduceDouble(x);
+      return oneDoubleWave([r, add(quarters, 1)]);
+    },
   }),
   ...definePair({
     name: 'sincospi',

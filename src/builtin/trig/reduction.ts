@@ -119,7 +119,8 @@ export type Reduced<K extends Real> = readonly [r: Value<K>, quarters: I32];
 
 /**
  * Reduces x + `offset` pi/2 by Cody and Waite's method, whose first step is exact. The parts of pi/2 are positive so
- * that -0 stays -0. Infinities give NaN.
+ * that -0 stays -0. Infinities give NaN. The offset never changes r: 2/pi as rounded has an odd significand, so its
+ * product with an x that is not huge is never a tie.
  */
 export function reduceAngle<K extends Real>(x: Value<K>, offset = 0): Reduced<K> {
   const { value, bits } = nearestWhole(x, 2 / Math.PI, offset);

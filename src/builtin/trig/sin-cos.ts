@@ -1,6 +1,6 @@
 /**
  * sin, cos and sincos. After the reduction, an odd number of quarter turns swaps the sine and the cosine of r, and two
- * of them negate.
+ * of them negate. sincos must keep to the very bits of the other two, since calls are merged into it.
  */
 
 import {
