@@ -2,9 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { listBuiltins } from '../src/builtin/index.ts';
+import { runLinkJob } from '../src/core/link-job.ts';
+import { readFileInput } from '../src/node/files.ts';
+import { NODE_HOST } from '../src/node/host.ts';
+import { requirePlugins } from '../src/node/load-plugins.ts';
+import { compileLinked } from '../src/node/toolchain/compile.ts';
 import { PrintTimeInliner } from '../src/text/inlining-printer.ts';
 import { runTool } from './support/command.ts';
-import { allFixtures } from './support/fixtures.ts';
+import { allFixtures, argumentsOf } from './support/fixtures.ts';
 import { link, parse, refusal, reprint } from './support/ir.ts';
 import { needsCudaLibdevice } from './support/libdevice.ts';
 import { needs } from './support/tools.ts';
@@ -43,7 +48,9 @@ test.for(['builtin', 'cuda'])('the printer inlines every function of %s as the p
   const printed = link(text, { libdevice, verifyEach: true }).ir;
   expect(printed).not.toMatch(/call [^\n]*@__nv_/);
   const copied = reprint(link(text, { libdevice, ...WATCHED }).ir).split('\n\ndefine');
-  for (const [index, part] of reprint(printed).split('\n\ndefine').entries()) expect(part).toBe(copied[index]);
+  const parts = reprint(printed).split('\n\ndefine');
+  expect(parts).toHaveLength(copied.length);
+  for (const [index, part] of parts.entries()) expect(part).toBe(copied[index]);
 });
 
 test.for(['builtin', 'cuda'])('a function of %s is whole where it is both inlined and kept', (libdevice, context) => {
@@ -65,6 +72,38 @@ test.each([
   const body = `define void @f() {\nbr label %end, !${name} !0\nend:\nret void\n}\n!0 = !{}`;
   const [, caller] = parse(`${body}\ndefine void @g() {\ncall void @f()\nret void\n}`).definitions;
   expect(new PrintTimeInliner().accept(caller.entry.first)).toBe(wanted);
+});
+
+describe('every shortcut at once gives the PTX of the long way', () => {
+  /** The early plugin turns off the specialising of libdevice, and the late one inlining in the printer. */
+  const watchers = requirePlugins([{ name: 'early', after: 'name-kernels', run() {} }, ...WATCHED.plugin]);
+  const compiled = allFixtures().filter(
+    ({ said }) =>
+      said('exit').length === 0 && /^$|22/.test(said('llc').join()) && !said('flags').join().includes('--passes'),
+  );
+  const cases = compiled.flatMap((fixture) => {
+    const callsLibrary = /__nv_|llvm\.(sin|exp|pow)|frem/.test(readFileSync(fixture.path, 'utf8'));
+    const libraries = fixture.said('libdevice')[0]?.split(' ') ?? (callsLibrary ? ['builtin', 'cuda'] : ['builtin']);
+    return libraries.map((libdevice) => ({ fixture, name: fixture.name, libdevice }));
+  });
+
+  test.for(cases)('$name with $libdevice', async ({ fixture, libdevice }, context) => {
+    needs(context, 'llc-22');
+    if (libdevice === 'cuda') needsCudaLibdevice(context);
+    const { inputs, options: given } = argumentsOf(fixture, libdevice);
+    const options = { arch: 'sm_80', ...given, llc: 'llc-22' };
+    const outcome = async (plugins, padding: string) => {
+      const modules = inputs
+        .map(readFileInput)
+        .map(({ name, bytes }) => ({ name, bytes: Buffer.concat([bytes, Buffer.from(padding)]) }));
+      const { ptx, diagnostics } = await compileLinked(
+        runLinkJob({ modules, libraries: [], options, plugins }, NODE_HOST),
+        options,
+      );
+      return { ptx: ptx.toString(), diagnostics };
+    };
+    expect(await outcome([], `\n${PADDING}`)).toEqual(await outcome(watchers, ''));
+  });
 });
 
 describe('text that is kept', () => {

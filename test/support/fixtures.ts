@@ -64,13 +64,17 @@ export function patternOf(text: string) {
   return new RegExp(text.replace(/^\(\?[sm]\)/, ''), text.startsWith('(?s)') ? 'sm' : 'm');
 }
 
-/** Links in this process, as the command would, with the verifier after every pass. */
-export function linkFixture(fixture: Fixture, libdevice: string) {
+export function argumentsOf(fixture: Fixture, libdevice: string, ...more: string[]) {
   const flags = fixture.said('flags').flatMap((line) => line.split(' '));
   const words = flags.map((word) => word.replace('{dir}', dirname(fixture.path)));
+  return parseArguments([...more, `--libdevice=${libdevice}`, fixture.path, ...words]);
+}
+
+/** Links in this process, as the command would, with the verifier after every pass. */
+export function linkFixture(fixture: Fixture, libdevice: string) {
   const show = (list) => list.map((entry) => formatDiagnostic(entry, false)).join('');
   try {
-    const { inputs, options } = parseArguments(['--verify-each', `--libdevice=${libdevice}`, fixture.path, ...words]);
+    const { inputs, options } = argumentsOf(fixture, libdevice, '--verify-each');
     const linked = runLinkJob({ modules: inputs.map(readFileInput), libraries: [], options, plugins: [] }, NODE_HOST);
     return { status: 0, ir: Buffer.concat(linked.chunks).toString(), stderr: show(diagnosticsForIr(linked, options)) };
   } catch (error) {
