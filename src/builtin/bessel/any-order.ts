@@ -43,8 +43,8 @@ import {
   type Value,
 } from '../builder/index.ts';
 import type { PerPrecision } from '../elementary/define.ts';
+import { refinedQuotient, roughReciprocal } from '../elementary/newton.ts';
 import { magnitudeBelow, negateIfBit } from '../elementary/words.ts';
-import { refinedQuotient, roughReciprocal } from '../power-root/newton.ts';
 import { firstKind, secondKind } from './cylinder.ts';
 
 type Pair<K extends Real> = readonly Value<K>[];

@@ -30,13 +30,13 @@ import {
   type Value,
 } from '../builder/index.ts';
 import type { PerPrecision } from '../elementary/define.ts';
+import { refinedRsqrt, roughReciprocal } from '../elementary/newton.ts';
 import { nearestWhole, negateIfBit, timesSignOf } from '../elementary/words.ts';
 import { piecewise } from '../error-gamma/piecewise.ts';
 import { PIECES_END, PIECES_START } from '../error-gamma/ranges.ts';
 import { sharedRoutine } from '../error-gamma/shared-routine.ts';
 import { sinePiOverPi } from '../error-gamma/sine-pi.ts';
 import { factorPositive, naturalLog } from '../exp-log/log-core.ts';
-import { refinedRsqrt, roughReciprocal } from '../power-root/newton.ts';
 import { reduceAngle } from '../trig/reduction.ts';
 import * as fits from './coefficients.ts';
 

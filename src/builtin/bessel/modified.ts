@@ -16,9 +16,9 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
+import { refinedRsqrt } from '../elementary/newton.ts';
 import { powerOfTwo } from '../elementary/words.ts';
 import { expScaled } from '../exp-log/exp-core.ts';
-import { refinedRsqrt } from '../power-root/newton.ts';
 import { I0_FAR, I0_SERIES, I1_FAR, I1_SERIES } from './coefficients.ts';
 import { MODIFIED_CENTRE, MODIFIED_END, MODIFIED_SERIES_END } from './ranges.ts';
 

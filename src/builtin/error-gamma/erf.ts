@@ -25,9 +25,9 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
+import { refinedQuotient, roughReciprocal } from '../elementary/newton.ts';
 import { addToExponent, powerOfTwo } from '../elementary/words.ts';
 import { expScaled, type Scaled } from '../exp-log/exp-core.ts';
-import { refinedQuotient, roughReciprocal } from '../power-root/newton.ts';
 import { ERF_EXPONENT, ERF_SERIES, ERFC, ERFCX, NORMCDF } from './erf-coefficients.ts';
 import { ERF_END, ERF_SERIES_END, ERFC_END, ERFC_POLE, NORMCDF_END, NORMCDF_POLE } from './ranges.ts';
 

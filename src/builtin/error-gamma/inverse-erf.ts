@@ -33,9 +33,9 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
+import { refinedRsqrt, refinedSqrt } from '../elementary/newton.ts';
 import { highWordOf } from '../elementary/words.ts';
 import { factorNormal, factorPositive, naturalLog } from '../exp-log/log-core.ts';
-import { refinedRsqrt, refinedSqrt } from '../power-root/newton.ts';
 import { INVERSE_CENTRAL, INVERSE_TAIL, ROOT_2, ROOT_LN_2 } from './erf-coefficients.ts';
 import { INVERSE_CENTRE, INVERSE_TAIL_CENTRE, INVERSE_TAIL_EXPONENT } from './ranges.ts';
 

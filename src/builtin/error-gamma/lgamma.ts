@@ -23,8 +23,8 @@ import {
   sub,
   type Value,
 } from '../builder/index.ts';
+import { roughReciprocal } from '../elementary/newton.ts';
 import { factorNormal, factorPositive, naturalLog } from '../exp-log/log-core.ts';
-import { roughReciprocal } from '../power-root/newton.ts';
 import { LGAMMA_NEAR_ZERO, LGAMMA_PIECES, LGAMMA_STIRLING, STIRLING_CONSTANT } from './gamma-coefficients.ts';
 import { piecewise } from './piecewise.ts';
 import { PIECES_END, PIECES_START } from './ranges.ts';

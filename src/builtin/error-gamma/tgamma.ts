@@ -30,10 +30,10 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
+import { roughReciprocal } from '../elementary/newton.ts';
 import { addToExponent, nearestWhole, negateIfBit } from '../elementary/words.ts';
 import { EXPM1 } from '../exp-log/coefficients.ts';
 import { ln2Shortfall, reduceByLn2 } from '../exp-log/exp-core.ts';
-import { roughReciprocal } from '../power-root/newton.ts';
 import { ATANH_REST, GAMMA_AT_INTEGERS, GAMMA_STIRLING, RECIPROCAL_GAMMA } from './gamma-coefficients.ts';
 import { GAMMA_TABLE_END, GAMMA_TABLE_SCALE, GAMMA_TABLE_START } from './ranges.ts';
 import { sinePiOverPi } from './sine-pi.ts';

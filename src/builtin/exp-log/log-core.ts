@@ -37,9 +37,9 @@ import {
   type Value,
   withHighWord,
 } from '../builder/index.ts';
+import { roughReciprocal } from '../elementary/newton.ts';
 import { negated } from '../elementary/series.ts';
 import { exponentUnit, highWordOf, notPositiveNormal } from '../elementary/words.ts';
-import { roughReciprocal } from '../power-root/newton.ts';
 import { LN_2, LOG_EXTENDED_F32, LOG_EXTENDED_F64, LOG_F32, LOG_F64 } from './coefficients.ts';
 
 /** 2^exponent (1 + fraction), both exact, with 1 + fraction between sqrt(1/2) and sqrt(2). */

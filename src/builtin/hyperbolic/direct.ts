@@ -26,11 +26,11 @@ import {
   withHighWord,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
+import { roughReciprocal } from '../elementary/newton.ts';
 import { oddSeries } from '../elementary/series.ts';
 import { highWordOf, magnitudeBelow, magnitudeWord, powerOfTwo, wordOutside } from '../elementary/words.ts';
 import { EXPM1 } from '../exp-log/coefficients.ts';
 import { ln2Shortfall, nudge, reduceByLn2, splitNatural } from '../exp-log/exp-core.ts';
-import { roughReciprocal } from '../power-root/newton.ts';
 import { COSH_F64, SINH, TANH, TANH_REACH } from './coefficients.ts';
 
 /** e^x / 2 as `nudge` takes it, for x >= 0. The half goes into the exponent, as e^x overflows before the result does. */

@@ -27,10 +27,10 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
+import { roughReciprocal } from '../elementary/newton.ts';
 import { negativeRoot } from '../elementary/root.ts';
 import { magnitudeBelow, wordOutside } from '../elementary/words.ts';
 import { doubling, type Log1pArgument, log1pDouble, log1pSingle } from '../exp-log/log1p-core.ts';
-import { roughReciprocal } from '../power-root/newton.ts';
 
 /** From 2^60 on, before x^2 overflows, asinh x and acosh x are both ln(1 + x) + ln 2. */
 function unlessHuge<K extends Real>(x: Value<K>, u: Value<K>): Log1pArgument<K> {

@@ -37,8 +37,8 @@ import {
   type Value,
 } from '../builder/index.ts';
 import type { PerPrecision } from '../elementary/define.ts';
+import { refinedRsqrt, refinedSqrt } from '../elementary/newton.ts';
 import { highWordOf, wordOutside } from '../elementary/words.ts';
-import { refinedRsqrt, refinedSqrt } from './newton.ts';
 
 /** Sums in this range have lost nothing to underflow, even where subnormals are flushed, and suit Newton's method. */
 const SAFE_SUMS: PerPrecision<readonly [number, number]> = { f32: [2 ** -90, 2 ** 120], f64: [2 ** -900, 2 ** 1000] };

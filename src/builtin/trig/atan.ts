@@ -31,9 +31,9 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineBinary, defineUnary } from '../elementary/define.ts';
+import { refinedQuotient, roughReciprocal } from '../elementary/newton.ts';
 import { oddSeries } from '../elementary/series.ts';
 import { highWordOf } from '../elementary/words.ts';
-import { refinedQuotient, roughReciprocal } from '../power-root/newton.ts';
 import { ATAN, ATAN_PIVOTS_F64 } from './coefficients.ts';
 
 const series = <K extends Real>(t: Value<K>): Value<K> => oddSeries(t, mul(t, t), ATAN[t.kind]);

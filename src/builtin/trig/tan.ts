@@ -15,9 +15,9 @@ import {
   select,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
+import { coarseReciprocal } from '../elementary/newton.ts';
 import { oddSeries } from '../elementary/series.ts';
 import { negateIfBit, timesSignOf } from '../elementary/words.ts';
-import { coarseReciprocal } from '../power-root/newton.ts';
 import { TAN_DENOMINATOR_F64, TAN_F32, TAN_NUMERATOR_F64 } from './coefficients.ts';
 import { reduceAngle, reduceAngleWithTail } from './reduction.ts';
 import { isOdd } from './sin-cos.ts';
