@@ -66,11 +66,16 @@ export interface Range {
 
 const EXP_RANGE: PerPrecision<Range> = { f32: { normal: 87, extreme: 105 }, f64: { normal: 708, extreme: 746 } };
 
-/** Puts together an exponential of x. Near the ends of the range it scales in two steps, so as to round once. */
+/** For a value that may be subnormal or overflow. It scales in two steps, so as to round once. */
+export function scaleNearEnds<K extends Real>({ mantissa, exponent }: Scaled<K>): Value<K> {
+  const half = shrSigned(exponent, 1);
+  return mul(addToExponent(mantissa, half), powerOfTwo(mantissa.kind, sub(exponent, half)));
+}
+
+/** Puts together an exponential of x. */
 export function assemble<K extends Real>(x: Value<K>, { mantissa, exponent }: Scaled<K>, range: Range): Value<K> {
   const nearEnds = (): Value<K> => {
-    const half = shrSigned(exponent, 1);
-    const scaled = mul(addToExponent(mantissa, half), powerOfTwo(x.kind, sub(exponent, half)));
+    const scaled = scaleNearEnds({ mantissa, exponent });
     const limit = select(lt(x, 0), constant(x.kind, 0), add(x, Infinity));
     return select(magnitudeBelow(x, range.extreme), scaled, limit);
   };
