@@ -4,6 +4,7 @@ import {
   ERFC_END,
   ERFC_POLE,
   INVERSE_CENTRE,
+  INVERSE_SHORT_TAIL_CENTRE,
   INVERSE_TAIL_CENTRE,
   INVERSE_TAIL_EXPONENT,
   NORMCDF_END,
@@ -11,7 +12,7 @@ import {
 } from '../../../src/builtin/error-gamma/ranges.ts';
 import { type ByPrecision, polynomialEntry } from '../both-precisions.ts';
 import type { Entry, Group } from '../group.ts';
-import { type Big, big, nearest, PI, type Precision, type Shape } from '../lawson.ts';
+import { type Big, big, fitPolynomial, nearest, PI, type Precision, type Shape } from '../lawson.ts';
 
 const ROOT_PI = PI.sqrt();
 const LN_2 = big(2).ln();
@@ -75,13 +76,29 @@ function flattened(
 
 const TAIL_LOGARITHM = LN_2.mul(INVERSE_TAIL_EXPONENT).toNumber();
 
+/** erfinv(y) / y from ln(1 - y^2). */
+const ratio = (logarithm: Big): Big => inverseAt(logarithm).div(big(1).sub(logarithm.exp()).sqrt());
+
 function inverseCentral(precision: Precision): Shape {
-  const ratio = (logarithm: Big): Big => inverseAt(logarithm).div(big(1).sub(logarithm.exp()).sqrt());
   if (precision === 'f32') return { interval: [INVERSE_TAIL_EXPONENT, 0], target: (v: Big): Big => ratio(v.mul(LN_2)) };
   return {
     interval: [TAIL_LOGARITHM - INVERSE_CENTRE, -INVERSE_CENTRE],
     target: (v: Big): Big => ratio(v.add(INVERSE_CENTRE)),
   };
+}
+
+/** The degree is even and the last coefficient positive, so that -inf gives +inf. */
+function inverseShortTail(): Entry {
+  const reach = INVERSE_TAIL_EXPONENT - INVERSE_SHORT_TAIL_CENTRE;
+  const target = (v: Big): Big => ratio(v.add(INVERSE_SHORT_TAIL_CENTRE).mul(LN_2));
+  const { coefficients, log2Error } = fitPolynomial({
+    interval: [-reach, reach],
+    target,
+    precision: 'f32',
+    degree: 10,
+  });
+  const comment = `erfinv(y) / y in log2(1 - y^2) less its centre, for the tail of f32. Error 2^${log2Error.toFixed(1)}.`;
+  return { name: 'INVERSE_SHORT_TAIL_F32', comment, value: coefficients };
 }
 
 const ROOT_LN_2 = nearest(LN_2.sqrt(), 'f32');
@@ -140,6 +157,7 @@ const group: Group = {
       { f32: 8, f64: 38 },
       inverseTail,
     ),
+    inverseShortTail(),
     { name: 'ROOT_2', comment: 'sqrt(2).', value: nearest(big(2).sqrt(), 'f64') },
     { name: 'ROOT_LN_2', comment: 'sqrt(ln(2)) in f32.', value: ROOT_LN_2 },
   ],

@@ -112,6 +112,13 @@ export const INVERSE_TAIL: { readonly f32: readonly number[]; readonly f64: read
   ],
 };
 
+/** erfinv(y) / y in log2(1 - y^2) less its centre, for the tail of f32. Error 2^-24.8. */
+export const INVERSE_SHORT_TAIL_F32: readonly number[] = [
+  3.1118063926696777, -0.10632123053073883, -0.0016581440577283502, -0.000049371214117854834, -0.0000016776417623987072,
+  -4.884160276219518e-8, -1.7791072781658812e-10, 1.0570055941627743e-10, 1.0939922578945271e-11,
+  1.2578940710231135e-12, 7.17576158540921e-14,
+];
+
 /** sqrt(2). */
 export const ROOT_2: number = 1.4142135623730951;
 

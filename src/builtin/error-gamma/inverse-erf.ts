@@ -27,7 +27,6 @@ import {
   rarely,
   returnIf,
   rsqrtApprox,
-  type Subnormals,
   select,
   sub,
   type Value,
@@ -36,8 +35,8 @@ import { defineUnary } from '../elementary/define.ts';
 import { refinedRsqrt, refinedSqrt } from '../elementary/newton.ts';
 import { highWordOf } from '../elementary/words.ts';
 import { factorNormal, factorPositive, naturalLog } from '../exp-log/log-core.ts';
-import { INVERSE_CENTRAL, INVERSE_TAIL, ROOT_2, ROOT_LN_2 } from './erf-coefficients.ts';
-import { INVERSE_CENTRE, INVERSE_TAIL_CENTRE, INVERSE_TAIL_EXPONENT } from './ranges.ts';
+import { INVERSE_CENTRAL, INVERSE_SHORT_TAIL_F32, INVERSE_TAIL, ROOT_2, ROOT_LN_2 } from './erf-coefficients.ts';
+import { INVERSE_CENTRE, INVERSE_SHORT_TAIL_CENTRE, INVERSE_TAIL_CENTRE, INVERSE_TAIL_EXPONENT } from './ranges.ts';
 
 /** |erfinv(y)| from log2(z). */
 const singleTail = helper({
@@ -64,13 +63,24 @@ const doubleTail = helper({
 });
 
 /** The result varies at most half as fast as the logarithm, so `lg2.approx` is enough. */
-function singleInverse(y: F32, z: F32, subnormals: Subnormals): F32 {
-  const logarithm = lg2Approx(z, subnormals);
+function singleInverse(y: F32, z: F32): F32 {
+  const logarithm = lg2Approx(z, 'keep');
   return choose(
     rarely(lt(logarithm, INVERSE_TAIL_EXPONENT)),
     (): F32 => copySign(singleTail(logarithm)[0], y),
     (): F32 => mul(y, polynomial(logarithm, INVERSE_CENTRAL.f32)),
   );
+}
+
+/** Here z is at least 2^-23 or zero, so a second polynomial covers the tail. It is infinite where the logarithm is. */
+function singleErfInverse(y: F32, z: F32): F32 {
+  const logarithm = lg2Approx(z);
+  const ratio = choose(
+    rarely(lt(logarithm, INVERSE_TAIL_EXPONENT)),
+    (): F32 => polynomial(sub(logarithm, INVERSE_SHORT_TAIL_CENTRE), INVERSE_SHORT_TAIL_F32),
+    (): F32 => polynomial(logarithm, INVERSE_CENTRAL.f32),
+  );
+  return mul(y, ratio);
 }
 
 function doubleInverse(y: F64, z: F64): F64 {
@@ -92,21 +102,21 @@ export const inverseErrorFunctions: readonly Builtin[] = [
     name: 'erfinv',
     meaning: 'The inverse of erf. A zero gives itself, +-1 the infinity of its sign, and anything larger NaN.',
     bound: { f32: 2, f64: 5 },
-    f32: (y: F32): F32 => singleInverse(...ofErf(y), 'ftz'),
+    f32: (y: F32): F32 => singleErfInverse(...ofErf(y)),
     f64: (y: F64): F64 => doubleInverse(...ofErf(y)),
   }),
   ...defineUnary({
     name: 'erfcinv',
     meaning: 'The inverse of erfc. 0 gives +inf, 2 gives -inf, and anything outside [0, 2] NaN.',
     bound: { f32: 4, f64: 6 },
-    f32: (c: F32): F32 => singleInverse(...ofErfc(c), 'keep'),
+    f32: (c: F32): F32 => singleInverse(...ofErfc(c)),
     f64: (c: F64): F64 => doubleInverse(...ofErfc(c)),
   }),
   ...defineUnary({
     name: 'normcdfinv',
     meaning: 'The inverse of normcdf. 0 gives -inf, 1 gives +inf, and anything outside [0, 1] NaN.',
     bound: { f32: 5, f64: 8 },
-    f32: (p: F32): F32 => mul(singleInverse(...ofNormcdf(p), 'keep'), ROOT_2),
+    f32: (p: F32): F32 => mul(singleInverse(...ofNormcdf(p)), ROOT_2),
     f64: (p: F64): F64 => mul(doubleInverse(...ofNormcdf(p)), ROOT_2),
   }),
 ];

@@ -17,6 +17,7 @@ export const NORMCDF_POLE: ByKind = { f32: 3, f64: 5.5 };
 export const INVERSE_TAIL_EXPONENT = -8;
 /** Their polynomials are in the distance from these, the middles of their intervals. */
 export const INVERSE_CENTRE = -2.75;
+export const INVERSE_SHORT_TAIL_CENTRE = -15.5;
 export const INVERSE_TAIL_CENTRE: ByKind = { f32: 0.21875, f64: 0.421875 };
 
 /** Piecewise polynomials split each binade of this range evenly. */

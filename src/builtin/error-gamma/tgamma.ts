@@ -7,13 +7,13 @@ import {
   type Builtin,
   choose,
   constant,
-  divRounded,
+  copySign,
   eq,
+  FORMATS,
   fma,
   gt,
   le,
   lowWord,
-  lt,
   min,
   mul,
   neg,
@@ -30,7 +30,7 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineUnary } from '../elementary/define.ts';
-import { roughReciprocal } from '../elementary/newton.ts';
+import { refinedQuotient, roughReciprocal } from '../elementary/newton.ts';
 import { addToExponent, nearestWhole, negateIfBit } from '../elementary/words.ts';
 import { EXPM1 } from '../exp-log/coefficients.ts';
 import { ln2Shortfall, reduceByLn2 } from '../exp-log/exp-core.ts';
@@ -71,13 +71,19 @@ function scaledGamma<K extends Real>(a: Value<K>): Value<K> {
 
 type Fraction<K extends Real> = readonly [numerator: Value<K>, denominator: Value<K>];
 
+/** Both parts of a fraction are multiplied by this, so that the denominator of a subnormal x is normal. */
+const LIFT = 2 ** 64;
+
 /** Steps from Gamma(1 + r), whose reciprocal is a polynomial, by Gamma(x + 1) = x Gamma(x). */
 function nearZero<K extends Real>(x: Value<K>): Fraction<K> {
   const n = rint(x);
-  const first = polynomial(sub(x, n), RECIPROCAL_GAMMA[x.kind]);
+  const first = polynomial(
+    sub(x, n),
+    RECIPROCAL_GAMMA[x.kind].map((c) => c * LIFT),
+  );
   const step = (product: Value<K>, k: number): Value<K> =>
     select(le(n, -k), mul(product, k === 0 ? x : add(x, k)), product);
-  return [select(eq(n, 2), sub(x, 1), 1), [0, 1, 2].reduce(step, first)];
+  return [select(eq(n, 2), fma(x, LIFT, -LIFT), LIFT), [0, 1, 2].reduce(step, first)];
 }
 
 /** Gamma(-a) = -pi / (a sin(pi a) Gamma(a)). `clamped` and `scaled` are a and Gamma(a) within the table. */
@@ -97,8 +103,9 @@ function tgamma<K extends Real>(x: Value<K>): Value<K> {
     return reflected(a, clamped, scaled);
   };
   const [numerator, denominator] = choose(le(a, GAMMA_TABLE_START - 0.5), (): Fraction<K> => nearZero(x), farOut);
-  const isNegativePole = and(eq(denominator, 0), lt(x, 0));
-  return select(isNegativePole, Number.NaN, divRounded(numerator, denominator));
+  // The quotient is NaN at a pole, as it should be, and also where it overflows beside zero.
+  const overflows = le(a, 2 ** -(FORMATS[x.kind].bias + 1));
+  return select(overflows, copySign(Infinity, x), refinedQuotient(numerator, denominator));
 }
 
 export const gamma: readonly Builtin[] = defineUnary({

@@ -17,15 +17,15 @@ import {
   eq,
   FORMATS,
   fma,
-  helper,
   highWord,
   type I32,
   le,
   load,
-  lt,
+  ltUnsigned,
   max,
   mul,
   ne,
+  or,
   type Pointer,
   REALS,
   type Real,
@@ -46,122 +46,101 @@ const SAFE_SUMS: PerPrecision<readonly [number, number]> = { f32: [2 ** -90, 2 *
 /** Components times this, or divided by it, make any other sum but zero safe. */
 const RESCALING: PerPrecision<number> = { f32: 2 ** 104, f64: 2 ** 700 };
 
-function isUnsafe(sum: Value<Real>): Bool {
-  return rarely(wordOutside(sum.kind, highWord(sum), ...SAFE_SUMS[sum.kind]));
+/**
+ * A rescaled sum starts from this, which is lost beside any square but zero. If all are zero, the root that comes of
+ * it underflows, or its reciprocal overflows, when it is scaled back.
+ */
+const LEAST_SUM: PerPrecision<number> = { f32: 2 ** -120, f64: 2 ** -1000 };
+
+/** A sum of squares, then the rounding error of that where it is kept. */
+type Sum = readonly [sum: Value<Real>, ...error: Value<Real>[]];
+
+/** The numbers whose norm is wanted. */
+interface Components {
+  /** The sum of their squares. With `scale`, of each times that, from `LEAST_SUM` on. */
+  sumOfSquares(scale?: Value<Real>): Sum;
+  hasInfinity(): Bool;
 }
 
-/** A sum of squares, and the code for its root or reciprocal root. */
-interface Summed<K extends Real> {
-  readonly sum: Value<K>;
-  readonly root: () => Value<K>;
-}
-
-function withRoot<K extends Real>(sum: Value<K>, reciprocal: boolean): Summed<K> {
-  return { sum, root: (): Value<K> => (reciprocal ? refinedRsqrt(sum) : refinedSqrt(sum)) };
-}
-
-/** The result where the sum was unsafe, given the largest magnitude. `again` sums the components times a scale. */
-function rescaled<K extends Real>(
-  largest: Value<K>,
-  reciprocal: boolean,
-  again: (scale: Value<K>) => Summed<K>,
-): Value<K> {
-  const { kind } = largest;
-  const [ofZeros, ofInfinity] = reciprocal ? [Infinity, 0] : [0, Infinity];
-  const isSmall = lt(highWord(largest), highWordOf(kind, 1));
-  const factor = (ifSmall: number): Value<K> => select(isSmall, constant(kind, ifSmall), 1 / ifSmall);
-  const finite = (): Value<K> => {
+function norm(components: Components, reciprocal: boolean): Value<Real> {
+  type Scaled = readonly [scaleBack: Value<Real>, ...Sum];
+  const plain = components.sumOfSquares();
+  const [{ kind }] = plain;
+  const word = highWord(plain[0]);
+  const rescaled = (): Scaled => {
+    returnIf(components.hasInfinity(), constant(kind, reciprocal ? 0 : Infinity));
+    const isSmall = ltUnsigned(word, highWordOf(kind, 1));
+    const factor = (ifSmall: number): Value<Real> => select(isSmall, constant(kind, ifSmall), 1 / ifSmall);
     const scale = factor(RESCALING[kind]);
-    const { sum, root } = again(scale);
-    return select(eq(sum, 0), ofZeros, mul(root(), reciprocal ? scale : factor(1 / RESCALING[kind])));
+    return [reciprocal ? scale : factor(1 / RESCALING[kind]), ...components.sumOfSquares(scale)];
   };
-  return choose(ne(largest, Infinity), finite, constant(kind, ofInfinity));
+  const isUnsafe = rarely(wordOutside(kind, word, ...SAFE_SUMS[kind]));
+  const [scaleBack, sum, error] = choose<Scaled>(isUnsafe, rescaled, [constant(kind, 1), ...plain]);
+  return mul(reciprocal ? refinedRsqrt(sum, error) : refinedSqrt(sum), scaleBack);
 }
 
-/** x0^2, x0^2 + x1^2 and so on. */
-function partialSums<K extends Real>([first, ...rest]: readonly Value<K>[]): Value<K>[] {
-  const sums = [mul(first, first)];
+/** x0^2, x0^2 + x1^2 and so on, each with `start` if there is one. */
+function partialSums([first, ...rest]: readonly Value<Real>[], start?: number): Value<Real>[] {
+  const sums = [start ? fma(first, first, start) : mul(first, first)];
   for (const [index, x] of rest.entries()) sums.push(fma(x, x, sums[index]));
   return sums;
 }
 
 /** Four squares are added in pairs, which makes a chain of three roundings. */
-function sumOfSquares<K extends Real>(components: readonly Value<K>[]): Value<K> {
-  if (components.length < 4) return partialSums(components)[components.length - 1];
-  return add(sumOfSquares(components.slice(0, 2)), sumOfSquares(components.slice(2)));
+function roundedSum(terms: readonly Value<Real>[], start?: number): Value<Real> {
+  if (terms.length < 4) return partialSums(terms, start)[terms.length - 1];
+  return add(roundedSum(terms.slice(0, 2), start), roundedSum(terms.slice(2)));
 }
 
 /**
- * What the partial sums lost when each of `added` was squared and added. The difference of two neighbours is exact
- * unless the earlier is under half the later, so less than one rounding of the whole sum goes unrecovered.
+ * With what the partial sums lost as each later square was added. The difference of two neighbours is exact unless
+ * the earlier is under half the later, so less than one rounding of the whole sum goes unrecovered.
  */
-function summationError<K extends Real>(added: readonly Value<K>[], sums: readonly Value<K>[]): Value<K> {
-  return added.map((x: Value<K>, index: number): Value<K> => fma(x, x, sub(sums[index], sums[index + 1]))).reduce(add);
+function sumWithError(terms: readonly Value<Real>[], start?: number): Sum {
+  const sums = partialSums(terms, start);
+  const errors = terms.slice(1).map((x, index) => fma(x, x, sub(sums[index], sums[index + 1])));
+  return [sums[sums.length - 1], errors.reduce(add)];
 }
 
-/** The reciprocal norms of f64 are held to 1 ulp, which takes the sum's rounding errors into account. */
-function sumComponents<K extends Real>(components: readonly Value<K>[], reciprocal: boolean): Summed<K> {
-  if (!reciprocal || components[0].kind === 'f32') return withRoot(sumOfSquares(components), reciprocal);
-  const sums = partialSums(components);
-  const sum = sums[sums.length - 1];
-  return { sum, root: (): Value<K> => refinedRsqrt(sum, summationError(components.slice(1), sums)) };
-}
-
-type Components = Value<Real>[];
-
-function fixedNorm(name: string, params: Real[], reciprocal: boolean): (...components: Components) => Value<Real> {
-  const [kind] = params;
-  const atEnds = helper<Real[], [Real]>({
-    name: `${name}_rescaled`,
-    params,
-    results: [kind],
-    body: (...components: Components): [Value<Real>] => {
-      const again = (scale: Value<Real>): Summed<Real> =>
-        sumComponents(
-          components.map((x: Value<Real>): Value<Real> => mul(x, scale)),
-          reciprocal,
-        );
-      return [rescaled(components.map(abs).reduce(max), reciprocal, again)];
-    },
-  });
-  return (...components: Components): Value<Real> => {
-    const { sum, root } = sumComponents(components, reciprocal);
-    return choose(isUnsafe(sum), (): Value<Real> => atEnds(...components)[0], root);
+function fixedNorm(values: readonly Value<Real>[], reciprocal: boolean): Value<Real> {
+  const [{ kind }] = values;
+  const sumOfSquares = (scale?: Value<Real>): Sum => {
+    const terms = scale ? values.map((x) => mul(x, scale)) : values;
+    const start = scale && LEAST_SUM[kind];
+    // The reciprocal norms of f64 are held to 1 ulp, which takes the sum's rounding errors into account.
+    return reciprocal && kind === 'f64' ? sumWithError(terms, start) : [roundedSum(terms, start)];
   };
+  const hasInfinity = (): Bool => values.map((x) => eq(abs(x), Infinity)).reduce((a, b) => or(a, b));
+  return norm({ sumOfSquares, hasInfinity }, reciprocal);
 }
 
-/** Folds `step` over a vector that is not empty, starting from zero. */
+/** Folds `step` over a vector that is not empty. */
 function fold(
-  kind: Real,
+  start: Value<Real>,
   count: I32,
   vector: Pointer<Real>,
   step: (total: Value<Real>, x: Value<Real>) => Value<Real>,
 ): Value<Real> {
   type State = readonly [total: Value<Real>, left: I32, at: Pointer<Real>];
-  const [result] = doWhile<State>([constant(kind, 0), count, vector], ([total, left, at]: State): Step<State> => {
+  const [result] = doWhile<State>([start, count, vector], ([total, left, at]: State): Step<State> => {
     const remaining = sub(left, 1);
     return { next: [step(total, load(at)), remaining, advance(at, 1)], again: ne(remaining, 0) };
   });
   return result;
 }
 
-/** The rare passes stay inline, so that the caller's pointer does not escape. */
 function vectorNorm(kind: Real, count: I32, vector: Pointer<Real>, reciprocal: boolean): Value<Real> {
-  const summed = (scale?: Value<Real>): Summed<Real> => {
+  const sumOfSquares = (scale?: Value<Real>): Sum => {
     const addSquare = (total: Value<Real>, component: Value<Real>): Value<Real> => {
       const x = scale ? mul(component, scale) : component;
       return fma(x, x, total);
     };
-    return withRoot(fold(kind, count, vector, addSquare), reciprocal);
+    return [fold(constant(kind, scale ? LEAST_SUM[kind] : 0), count, vector, addSquare)];
   };
   const larger = (most: Value<Real>, x: Value<Real>): Value<Real> => max(most, abs(x));
+  const hasInfinity = (): Bool => eq(fold(constant(kind, 0), count, vector, larger), Infinity);
   returnIf(rarely(le(count, 0)), constant(kind, reciprocal ? Infinity : 0));
-  const { sum, root } = summed();
-  return choose(
-    isUnsafe(sum),
-    (): Value<Real> => rescaled(fold(kind, count, vector, larger), reciprocal, summed),
-    root,
-  );
+  return norm({ sumOfSquares, hasInfinity }, reciprocal);
 }
 
 function meaning(squares: string, reciprocal: boolean): string {
@@ -181,7 +160,7 @@ function normsOf(kind: Real, reciprocal: boolean): Builtin[] {
       result: kind,
       meaning: meaning(letters.map((letter: string): string => `${letter}^2`).join(' + '), reciprocal),
       bound: BOUNDS[kind][reciprocal ? 'reciprocal' : 'direct'],
-      body: fixedNorm(named(stem), params, reciprocal),
+      body: (...values: Value<Real>[]): Value<Real> => fixedNorm(values, reciprocal),
     });
   };
   const vector = define({
