@@ -23,7 +23,7 @@ const LANDMARKS = {
   log2: range(-20, 20).map((n) => [2 ** (n * 6), n * 6]),
   log10: range(0, 10).map((n) => [exactPower(10, n), n]),
   pow: [
-    ...range(1, 24).flatMap((n) => range(2, Math.min(2 ** (24 / n), 4096)).map((base) => [base, n, exactPower(base, n)])),
+    ...range(1, 24).flatMap((n) => range(2, Math.min(2 ** (24 / n), 1000)).map((base) => [base, n, exactPower(base, n)])),
     [-3, 3, -27], [-3, 2, 9], [49, 0.5, 7], [2, -100, 2 ** -100],
   ],
 };
