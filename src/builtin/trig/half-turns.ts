@@ -38,7 +38,7 @@ import type { Reduced } from './reduction.ts';
 import { isOdd } from './sin-cos.ts';
 
 /** x less the nearest even integer: in [-1, 1], or NaN. */
-export const modulo2 = <K extends Real>(x: Value<K>): Value<K> => fma(rint(mul(x, 0.5)), -2, x);
+const modulo2 = <K extends Real>(x: Value<K>): Value<K> => fma(rint(mul(x, 0.5)), -2, x);
 
 /** The two results, each built only when it is asked for. */
 interface Waves<K extends Real> {
