@@ -47,6 +47,8 @@ interface ModulePass<Read extends OptionName> extends Row<Read> {
   readonly run: (context: ModuleContext<NoInfer<Read>>) => void;
   /** Run it again if a later pass brings in code from one of the user's libraries. */
   readonly repeats?: boolean;
+  /** Run it again before importing what a pass after `link` has called. */
+  readonly precedesImports?: boolean;
 }
 
 /** It runs on each definition, and also on those that a later pass brings in. */

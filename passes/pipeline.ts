@@ -9,6 +9,7 @@ import { type Pass, row } from './pass.ts';
 import { portableIntrinsics } from './portable-intrinsics.ts';
 import { reflect } from './reflect.ts';
 import { removeDead } from './remove-dead.ts';
+import { roundCorrectly } from './round-correctly.ts';
 import { isRemainder, routeMath } from './route-math.ts';
 import { stripDebug } from './strip-debug.ts';
 
@@ -26,9 +27,17 @@ export const PIPELINE: readonly Pass[] = [
   row({
     name: 'route-math',
     run: routeMath,
-    reads: ['useFastMath', 'keep'],
+    reads: ['useFastMath', 'correctlyRounded', 'keep'],
     repeats: true,
     opens: ({ operations }) => operations.some(isRemainder),
+  }),
+  row({
+    name: 'round-correctly',
+    run: roundCorrectly,
+    reads: ['correctlyRounded', 'keep'],
+    when: (options) => options.correctlyRounded,
+    preparesFor: 'link',
+    precedesImports: true,
   }),
   row({ name: 'link', run: link, reads: ['keep'], opens: callsLibdevice }),
   row({
@@ -67,6 +76,8 @@ export const ORDER_CONSTRAINTS: readonly (readonly [string, string, string])[] =
   ['internalize', 'link-libraries', 'what only a hidden function needs is never imported'],
   ['link-libraries', 'route-math', 'a library may define a C name itself, and has math of its own to route'],
   ['route-math', 'link', 'routing makes calls to libdevice'],
+  ['route-math', 'round-correctly', 'routed calls are correctly rounded too'],
+  ['round-correctly', 'link', 'the inexact functions are never imported'],
   ['link', 'strip-debug', 'libraries bring debug information too'],
   ['link', 'reflect', 'libdevice is full of reflect calls'],
   ['reflect', 'fold', 'reflect values decide branches'],

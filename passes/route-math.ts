@@ -25,7 +25,7 @@ import { isAdaptable } from '../src/link/calls.ts';
 import { callLibrary, toExponent } from './math/library-call.ts';
 import type { ModuleContext } from './pass.ts';
 
-type Context = ModuleContext<'useFastMath' | 'keep'>;
+type Context = ModuleContext<'useFastMath' | 'correctlyRounded' | 'keep'>;
 
 const FLOAT_TYPES = [HALF, BFLOAT, FLOAT, DOUBLE];
 
@@ -55,11 +55,20 @@ function meaningOf({ name, linkage, asFunction: fn }: Global): LibraryFunction |
   return fn?.isDeclaration && linkage === 'external' ? functionForCName(name, fn.valueType) : undefined;
 }
 
-function routeCNames(globals: readonly Global[], { module, importer }: Context): void {
+/** `round-correctly` will redirect calls to it, so libdevice need not have it, and is not opened to ask. */
+function isCorrectlyRounded(name: string, { options }: Context): boolean {
+  return options.correctlyRounded && libraryFunction(name)?.correctlyRoundedForm !== undefined;
+}
+
+const isSupplied = (name: string, context: Context): boolean =>
+  isCorrectlyRounded(name, context) || context.importer.provides(name);
+
+function routeCNames(globals: readonly Global[], context: Context): void {
+  const { module } = context;
   const replaced = new Map<Global, Value>();
   for (const declaration of globals) {
     const name = meaningOf(declaration)?.name;
-    if (name === undefined || !importer.provides(name)) continue;
+    if (name === undefined || !isSupplied(name, context)) continue;
     const existing = module.global(name);
     const own = existing?.asFunction;
     if (existing === undefined) module.rename(declaration, name);
@@ -108,9 +117,10 @@ function routeOperation(instruction: Instruction, builder: Builder, context: Con
   const precise = functionFor(operation, wide);
   if (precise === undefined || !takes(precise, args)) return undefined;
   // The fast `pow` is wrong, not just inexact, for a negative base.
-  const mayApproximate = hasFlag(instruction, 'afn') && operation !== 'pow';
+  const mayApproximate =
+    hasFlag(instruction, 'afn') && operation !== 'pow' && !isCorrectlyRounded(precise.name, context);
   const callee = (mayApproximate ? fastFormOf(precise.name, context) : undefined) ?? precise;
-  if (callee.name === instruction.function?.name || !context.importer.provides(callee.name)) return undefined;
+  if (callee.name === instruction.function?.name || !isSupplied(callee.name, context)) return undefined;
 
   const partTypes = type.kind === 'struct' ? type.members : [type];
   // A wrong result type is for llc to refuse; a cast would hide it.

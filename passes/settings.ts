@@ -14,6 +14,7 @@ export interface FloatModes {
 /** The options as passes see them: with their defaults, and with what the module supplies. */
 export interface Settings extends FloatModes {
   readonly useFastMath: boolean;
+  readonly correctlyRounded: boolean;
   readonly arch: Architecture;
   /** Neither an option nor the module says what `__CUDA_ARCH` is. */
   readonly isArchAssumed: boolean;

@@ -51,6 +51,7 @@ const lazyChildProcess: Plugin = {
 /** What few links need, and shares no state with the rest: by name, the path that imports it and its entry point. */
 const LATER_PARTS: Readonly<Record<string, readonly [RegExp, string]>> = {
   builtin: [/builtin\/index\.ts$/, 'src/builtin/index.ts'],
+  'correctly-rounded': [/correctly-rounded\/index\.ts$/, 'src/builtin/correctly-rounded/index.ts'],
   execa: [/^execa$/, 'execa'],
 };
 

@@ -23,7 +23,7 @@ export function meanOperations(library: Library, subject: Subject, region: Regio
 
 /** In the order of `subjects`. */
 export function costs(library: Library, subjects: readonly Subject[], llc: string): Cost[] {
-  const code = machineCode(subjects, library.libdevice, llc);
+  const code = machineCode(subjects, library.libdevice, llc, library.correctlyRounded);
   return subjects.map(
     (subject: Subject, index: number): Cost => ({
       ...code[index],

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execaSync } from 'execa';
-import { Program } from '../../src/index.ts';
+import { type LinkOptions, Program } from '../../src/index.ts';
 import type { Parameter, Signature } from '../../test/builtin/harness/signature.ts';
 
 export const ARCH = 'sm_80';
@@ -62,10 +62,10 @@ function assemble(ptx: string): { log: string; cubin: Buffer } {
   }
 }
 
-function compileKernels(source: string, names: readonly string[], libdevice: string, llc: string): MachineCode[] {
+function compileKernels(source: string, names: readonly string[], options: LinkOptions, llc: string): MachineCode[] {
   const program = new Program();
   program.addModule(source, 'kernels.ll');
-  const { ir } = program.link({ libdevice, arch: ARCH });
+  const { ir } = program.link({ ...options, arch: ARCH });
   const { log, cubin } = assemble(execaSync(llc, [`-mcpu=${ARCH}`], { input: ir }).stdout);
   const code = sections(cubin);
   const reports = log.split('Compiling entry function ');
@@ -83,8 +83,18 @@ function compileKernels(source: string, names: readonly string[], libdevice: str
 }
 
 /** In the order of `signatures`. */
-export function machineCode(signatures: readonly Signature[], libdevice: string, llc: string): MachineCode[] {
-  return compileKernels(signatures.map(kernel).join(''), signatures.map(kernelName), libdevice, llc);
+export function machineCode(
+  signatures: readonly Signature[],
+  libdevice: string,
+  llc: string,
+  correctlyRounded = false,
+): MachineCode[] {
+  return compileKernels(
+    signatures.map(kernel).join(''),
+    signatures.map(kernelName),
+    { libdevice, correctlyRounded },
+    llc,
+  );
 }
 
 export const REPEATS = 20;
@@ -102,5 +112,5 @@ export function busyKernelCode(libdevice: string, llc: string): MachineCode {
       store double %x${REPEATS}, double* %out
       ret void
     }`;
-  return compileKernels(source, ['busy'], libdevice, llc)[0];
+  return compileKernels(source, ['busy'], { libdevice }, llc)[0];
 }

@@ -34,6 +34,12 @@ export const MATH_FUNCTIONS: Table = {
 /** What nvcc substitutes under `--use_fast_math`, as `__nv_fast_sinf`. */
 export const WITH_FAST_FORM: readonly string[] = 'cos exp exp10 log log10 log2 pow sin sincos tan tanh'.split(' ');
 
+/** Those whose f32 function `--correctly-rounded` replaces, as with `__nvl_cr_sinf`. */
+export const WITH_CORRECT_ROUNDING: readonly string[] =
+  `acos acosh asin asinh atan atan2 atanh cbrt cos cosh cospi erf erfc erfcinv erfcx erfinv exp exp10 exp2 expm1 hypot
+  lgamma log log10 log1p log2 normcdf normcdfinv pow rcbrt rsqrt sin sincos sincospi sinh sinpi tan tanh
+  tgamma`.split(/\s+/);
+
 /** LLVM has these as intrinsics too, which llc cannot compile or compiles wrongly. */
 export const WITH_INTRINSIC: readonly string[] =
   `acos asin atan atan2 cos cosh exp exp10 exp2 frexp ldexp llrint llround

@@ -5,6 +5,7 @@ import {
   OTHER_C_NAMES,
   OTHER_FUNCTIONS,
   type Table,
+  WITH_CORRECT_ROUNDING,
   WITH_FAST_FORM,
   WITH_INTRINSIC,
 } from './functions.ts';
@@ -28,6 +29,8 @@ export interface LibraryFunction {
   readonly isPure: boolean;
   /** The name of its `__nv_fast_*` form. */
   readonly fastForm: string | undefined;
+  /** The name of the built-in library's correctly rounded form of it. */
+  readonly correctlyRoundedForm: string | undefined;
   /** The undefined C functions that mean it. */
   readonly cNames: readonly string[];
 }
@@ -86,6 +89,8 @@ function entryOf(shortName: string, { letters, operation, float }: Row): Library
     parameters,
     isPure: parameters.every(({ access }) => access === undefined),
     fastForm: allRows().has(`fast_${shortName}`) ? `${PREFIX}fast_${shortName}` : undefined,
+    correctlyRoundedForm:
+      shortName === `${operation}f` && WITH_CORRECT_ROUNDING.includes(operation) ? `__nvl_cr_${shortName}` : undefined,
     cNames: [...(isInMathH ? [shortName] : []), ...(OTHER_C_NAMES[shortName]?.split(' ') ?? [])],
   };
 }

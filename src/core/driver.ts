@@ -81,6 +81,7 @@ function runStep({ pass, options }: Step, { context, isSpecialized }: Run, funct
 function linkLate(done: readonly Step[], run: Run): void {
   const { module } = run.context;
   do {
+    for (const step of done) if ('run' in step.pass && step.pass.precedesImports) runStep(step, run);
     const known = new Set(module.definitions);
     importReached(run.context, true);
     const added = module.definitions.filter((fn) => !known.has(fn));

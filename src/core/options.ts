@@ -16,6 +16,8 @@ export interface LinkOptions {
   fma?: boolean;
   /** `ftz`, `fma`, approximate division and square root, and the `__nv_fast_*` functions. Specific options beat it. */
   useFastMath?: boolean;
+  /** 39 f32 functions, such as `sinf`, `expf` and `powf`, round to nearest for every argument, whichever the library. */
+  correctlyRounded?: boolean;
   /** Such as `sm_80`, `compute_80` or `sm_90a`. By default the highest `target-cpu` of a function, else `sm_52`. */
   arch?: string;
   /** Values of reflect keys. They beat the other options, for reflection only. */
@@ -104,6 +106,7 @@ const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   precSqrt: SWITCH,
   fma: SWITCH,
   useFastMath: SWITCH,
+  correctlyRounded: SWITCH,
   arch: [
     where((value) => typeof value === 'string' && parseArchitecture(value) !== undefined),
     'an architecture such as sm_80, compute_80 or sm_90a',
@@ -142,6 +145,18 @@ function isOptionName(key: string): key is keyof CompileOptions {
   return Object.hasOwn(READERS, key);
 }
 
+/** Refuses options that contradict each other. */
+export function checkConflicts({ correctlyRounded, useFastMath, precDiv, precSqrt, libdevice }: LinkOptions): void {
+  if (!correctlyRounded) return;
+  const conflicts = [
+    useFastMath && '--use-fast-math',
+    precDiv === false && '--prec-div=0',
+    precSqrt === false && '--prec-sqrt=0',
+    libdevice === 'none' && '--libdevice=none',
+  ].filter(Boolean);
+  if (conflicts.length > 0) throw new UsageError(`--correctly-rounded cannot go with ${conflicts.join(' or ')}`);
+}
+
 /** Refuses what a JavaScript caller can get wrong, since a misspelt float option would silently change results. */
 export function checkOptions(options: CompileOptions): CompileOptions {
   if (!isObject(options)) throw new UsageError('options must be an object or a list of strings');
@@ -157,5 +172,6 @@ export function checkOptions(options: CompileOptions): CompileOptions {
     if (checked[key] === undefined) throw new UsageError(`option '${key}' takes ${wanted}`);
   }
   const { plugins, ...rest }: CompileOptions = checked;
+  checkConflicts(rest);
   return plugins === undefined ? rest : { ...rest, plugin: [...(rest.plugin ?? []), ...plugins] };
 }

@@ -45,6 +45,7 @@ export function resolveSettings(options: LinkOptions, module: Module): Settings 
   return {
     ...modes,
     useFastMath: options.useFastMath ?? false,
+    correctlyRounded: options.correctlyRounded ?? false,
     arch,
     isArchAssumed: known === undefined && options.reflect?.__CUDA_ARCH === undefined,
     reflect,

@@ -1,9 +1,15 @@
 import { RecentValues } from '../support/recent-values.ts';
 import { parseModule } from '../text/parser.ts';
-import { loadBuiltin } from './lazy.ts';
+import { loadBuiltin, loadCorrectlyRounded } from './lazy.ts';
 import type { Library, LibrarySymbol } from './library.ts';
 
 const variants = new RecentValues<Library>();
+
+function emit(name: string, opaquePointers: boolean): string | undefined {
+  return name.startsWith('__nvl_cr_')
+    ? loadCorrectlyRounded().emitCorrectlyRounded(name, opaquePointers)
+    : loadBuiltin().emitBuiltin(name, opaquePointers);
+}
 
 /** The built-in library, which writes and parses each symbol when it is first asked for. */
 export function builtinLibrary(opaquePointers: boolean, variant: string): Library {
@@ -11,7 +17,7 @@ export function builtinLibrary(opaquePointers: boolean, variant: string): Librar
     const symbols = new Map<string, LibrarySymbol>();
     return {
       find(name: string): LibrarySymbol | undefined {
-        const text = symbols.has(name) ? undefined : loadBuiltin().emitBuiltin(name, opaquePointers);
+        const text = symbols.has(name) ? undefined : emit(name, opaquePointers);
         if (text !== undefined) {
           const module = parseModule(
             { name: '<built-in libdevice>', bytes: Buffer.from(text, 'latin1') },

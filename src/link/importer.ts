@@ -74,6 +74,10 @@ export class Importer {
     return this.destination.global(name)?.isDeclaration === false || this.find(name, true) !== undefined;
   }
 
+  isInUserLibrary(name: string): boolean {
+    return this.find(name, false) !== undefined;
+  }
+
   /** The libraries' functions whose names are close to this one, nearest first. */
   namesNear(name: string): string[] {
     const names = this.handles

@@ -49,7 +49,10 @@ export class LibrarySet {
           this.libdeviceKind === 'none' &&
           !files.some((file) => file.isLibdevice) &&
           host.chooseLibdevice(option).kind === 'none';
-        return isRefused ? undefined : builtinLibrary(opaquePointers, variant);
+        if (isRefused) return undefined;
+        // If libdevice is opened later, it takes over the name.
+        if (this.libdeviceKind === 'none') this.libdeviceKind = 'builtin';
+        return builtinLibrary(opaquePointers, variant);
       }),
     );
   }

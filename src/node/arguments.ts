@@ -1,5 +1,5 @@
 import { Command, CommanderError, Option } from 'commander';
-import type { CompileOptions } from '../core/options.ts';
+import { type CompileOptions, checkConflicts } from '../core/options.ts';
 import { LinkError, UsageError } from '../ir/diagnostics.ts';
 import { decodeText } from '../link/decode.ts';
 import { readFileInput } from './files.ts';
@@ -132,6 +132,7 @@ export function parseArguments(words: readonly string[]): Arguments {
     const flag = BY_LONG_NAME.get(key.replace(/[A-Z]/g, (letter: string) => `-${letter.toLowerCase()}`));
     (flag?.isCommandOnly ? command : options)[key] = value;
   }
+  checkConflicts(options);
   return { inputs: parser.args, command, options, argumentFiles };
 }
 

@@ -89,6 +89,7 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     { syntax: '--prec-sqrt <0|1>', help: '1: IEEE f32 square root; 0: approximate (default: 1)', parse: truth },
     { syntax: '--fma <0|1>', help: "allow or forbid contraction in your code (default: the IR's flags)", parse: truth },
     { syntax: '--use-fast-math', help: '--ftz=1 --prec-div=0 --prec-sqrt=0 --fma=1, and the __nv_fast_* forms' },
+    { syntax: '--correctly-rounded', help: 'sinf, expf, powf and 36 more f32 functions round to nearest, always' },
     {
       syntax: '--arch <ARCH>',
       help: 'such as sm_80; give llc the same -mcpu (default: the highest target-cpu, else sm_52)',

@@ -6,7 +6,8 @@ import { parse } from '../../support/parse.ts';
 import type { Arguments } from './oracle.ts';
 import type { Parameter, Signature } from './signature.ts';
 
-export interface Setting extends Pick<LinkOptions, 'libdevice' | 'ftz' | 'precDiv' | 'precSqrt' | 'arch'> {
+export interface Setting
+  extends Pick<LinkOptions, 'libdevice' | 'ftz' | 'precDiv' | 'precSqrt' | 'arch' | 'correctlyRounded'> {
   readonly hardware?: Hardware;
 }
 
@@ -21,6 +22,7 @@ function caller({ name, info, result, parameters }: Signature): string {
 export class Library {
   readonly libdevice: string;
   readonly ftz: boolean;
+  readonly correctlyRounded: boolean;
   readonly machine: Machine;
 
   constructor(signatures: readonly Signature[], { hardware, libdevice = 'builtin', ...options }: Setting = {}) {
@@ -29,6 +31,7 @@ export class Library {
     const { ir } = program.link({ libdevice, arch: 'sm_80', ...options });
     this.libdevice = libdevice;
     this.ftz = options.ftz ?? false;
+    this.correctlyRounded = options.correctlyRounded ?? false;
     this.machine = new Machine(parse(ir), { hardware });
   }
 

@@ -80,6 +80,8 @@ export function trig(precision: Precision): Oracle[] {
     },
     atan2: {
       exact: direct('atan2'),
+      // A quotient can be a tie between subnormal floats, from which its arctangent differs by 2^-300.
+      precision: pick(384, undefined),
       bound: pick(3, 2),
       regions: [...vectors(format, 2), each(eitherSign(subnormals(format)), between(-2, 2))],
       isSpecialCase: (y: number, x: number): boolean => isSpecial(y) || isSpecial(x),
