@@ -85,7 +85,8 @@ export class FoldingRound {
     if (target === undefined) return changed;
     this.countEdges(block, -1);
     const jump = new Instruction(Op.br, VOID, [target]);
-    jump.attachments = branch.attachments.filter(({ name }) => name === 'dbg' || name === 'llvm.loop');
+    if (branch.attachments.length > 0)
+      jump.attachments = branch.attachments.filter(({ name }) => name === 'dbg' || name === 'llvm.loop');
     remove(branch);
     insert(jump, block);
     this.countEdges(block, 1);

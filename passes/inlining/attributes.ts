@@ -40,6 +40,7 @@ function denormalModes({ attributes }: IrFunction): string[] {
 /** Denormal and strict modes belong to a whole function, so code cannot move into one with other modes. */
 export function areCompatible(caller: IrFunction, callee: IrFunction, reflect: ReadonlyMap<string, number>): boolean {
   if (hasAttribute(caller.attributes, 'strictfp')) return false;
+  if (caller.attributes.length + callee.attributes.length === 0) return true;
   const { origin } = callee.symbol;
   // Library code states no mode of its own, and asks `__CUDA_FTZ` instead.
   const followsCaller = origin !== 'input' && flushesDenormals(caller) && reflect.get('__CUDA_FTZ') !== 0;
@@ -54,6 +55,7 @@ export function areCompatible(caller: IrFunction, callee: IrFunction, reflect: R
 }
 
 export function mergeAttributes(caller: IrFunction, callee: IrFunction): void {
+  if (caller.attributes.length + callee.attributes.length === 0) return;
   // Every loop in libdevice ends, whether or not it says so.
   const isLost = (name: string): boolean =>
     isOn(caller, name) && !isOn(callee, name) && !(name === 'mustprogress' && callee.symbol.origin === 'libdevice');

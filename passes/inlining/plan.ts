@@ -1,5 +1,5 @@
 import { hasAttribute } from '../../src/ir/attributes.ts';
-import { instructionsOf } from '../../src/ir/cfg.ts';
+import { someInstruction } from '../../src/ir/cfg.ts';
 import type { Global, IrFunction } from '../../src/ir/globals.ts';
 import type { Module } from '../../src/ir/module.ts';
 import { kernelsOf } from '../../src/ir/nvvm.ts';
@@ -61,7 +61,7 @@ export function planInlining(
       hasAttribute(fn.attributes, 'alwaysinline') ||
       (inline === 'auto' && (size <= SMALL || isMoved));
     if (!isWanted || (size > LARGEST_COPIED && count > 1) || !canBeInlined(fn)) continue;
-    const isUnique = hasUniqueCall(fn) || [...fn.summary.calls.keys()].some((callee) => unique.has(callee));
+    const isUnique = someInstruction(fn, (call) => isNoDuplicate(call, unique));
     if (isUnique && !isMoved) continue;
     if (isUnique) unique.add(symbol);
     sizes.set(symbol, size);
@@ -89,7 +89,7 @@ function canBeInlined(fn: IrFunction): boolean {
   const { symbol, summary, attributes, parameters } = fn;
   if (symbol.isInterposable || fn.valueType.isVariadic || fn.extraOperands.length > 0) return false;
   if (symbol.properties.some((clause) => clause.startsWith('gc '))) return false;
-  if (BLOCKING_ATTRIBUTES.some((name) => hasAttribute(attributes, name))) return false;
+  if (attributes.length > 0 && BLOCKING_ATTRIBUTES.some((name) => hasAttribute(attributes, name))) return false;
   const isBlocking = ({ attributes: list }: Argument): boolean =>
     list.length > 0 && BLOCKING_PARAMETER_ATTRIBUTES.some((name) => hasAttribute(list, name));
   if (parameters.some(isBlocking)) return false;
@@ -97,7 +97,7 @@ function canBeInlined(fn: IrFunction): boolean {
     if (callee === undefined || (callee.attributes.length === 0 && !name.startsWith('llvm.'))) continue;
     if (FRAME_INTRINSIC.test(name) || hasAttribute(callee.attributes, 'returns_twice')) return false;
   }
-  return !fn.blocks.some((block) => block.isAddressTaken) && instructionsOf(fn, isBoundToFunction).length === 0;
+  return !fn.blocks.some((block) => block.isAddressTaken) && !someInstruction(fn, isBoundToFunction);
 }
 
 /** Exception handling, varargs and computed jumps; and an `alloca` that, inlined in a loop, would grow the stack. */
@@ -109,12 +109,12 @@ function isBoundToFunction(instruction: Instruction): boolean {
 }
 
 /** `noduplicate` may stand on the call or on its callee. */
-function hasUniqueCall(fn: IrFunction): boolean {
-  const isUnique = (instruction: Instruction): boolean =>
-    instruction.call !== undefined &&
-    (hasAttribute(instruction.call.attributes, 'noduplicate') ||
-      hasAttribute(calleeOf(instruction)?.attributes ?? [], 'noduplicate'));
-  return instructionsOf(fn, isUnique).length > 0;
+function isNoDuplicate(instruction: Instruction, unique: ReadonlySet<Global>): boolean {
+  if (instruction.call === undefined) return false;
+  const callee = calleeOf(instruction);
+  if (callee !== undefined && (unique.has(callee.symbol) || hasAttribute(callee.attributes, 'noduplicate')))
+    return true;
+  return hasAttribute(instruction.call.attributes, 'noduplicate');
 }
 
 interface Visit {

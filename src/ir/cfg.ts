@@ -22,6 +22,13 @@ export function instructionsOf(fn: IrFunction, test?: (instruction: Instruction)
   return found;
 }
 
+export function someInstruction(fn: IrFunction, test: (instruction: Instruction) => boolean): boolean {
+  for (let block = fn.entry; block !== undefined; block = block.next) {
+    for (let at = block.first; at !== undefined; at = at.next) if (test(at)) return true;
+  }
+  return false;
+}
+
 /** Makes each block's `slot` its index. */
 export function indexBlocks(blocks: readonly Block[]): void {
   for (let i = 0; i < blocks.length; i++) blocks[i].slot = i;

@@ -8,7 +8,7 @@ import type { IrFunction } from './globals.ts';
 import { mapInside } from './mapping.ts';
 import { Op } from './opcodes.ts';
 import { VOID } from './types.ts';
-import { noteUse, usesOf } from './uses.ts';
+import { holds, noteUse, takeUses, usesOf } from './uses.ts';
 import { type Block, Instruction, type Local, type Value, type Writable } from './values.ts';
 
 function join(
@@ -66,10 +66,12 @@ export function addIncoming(phi: Instruction, value: Value, from: Block): void {
 
 /** Redirects every use of `old`, those of debug information too. `value` keeps its own operands, so it may wrap `old`. */
 export function replaceUses(old: Local, value: Value): void {
-  for (const { user, index } of usesOf(old)) {
-    if (user === value) continue;
+  for (let use = takeUses(old); use !== undefined; use = use.next) {
+    const { user, index } = use;
     const operand = user.operands[index];
-    setOperand(user, index, operand === old ? value : mapInside(operand, (inner) => (inner === old ? value : inner)));
+    if (user.isRemoved || !holds(operand, old)) continue;
+    const replaced = operand === old ? value : mapInside(operand, (inner) => (inner === old ? value : inner));
+    setOperand(user, index, user === value ? operand : replaced);
   }
   const isInteger = value.kind === 'constant' && value.type.kind === 'integer' && value.text !== 'undef';
   if (isInteger && old.function !== undefined) old.function.hasNewConstants = true;
@@ -83,7 +85,8 @@ function unlink(instruction: Writable<Instruction>): void {
 
 /** Only debug information and unreachable code may still use what is removed. They get `undef`. */
 function dropUses(removed: Instruction): void {
-  if (removed.type !== VOID && usesOf(removed).length > 0) replaceUses(removed, undefinedValue(removed.type));
+  const mayBeUsed = removed.firstUse !== undefined || removed.function?.hasUseLists === false;
+  if (removed.type !== VOID && mayBeUsed) replaceUses(removed, undefinedValue(removed.type));
 }
 
 export function remove(instruction: Instruction): void {
@@ -106,11 +109,10 @@ export function replace(instruction: Instruction, value: Value): void {
 /** Has the phis that name `from` name `to`, which has taken over its terminator. */
 function passEdges(from: Block, to: Block): void {
   if (to.last?.opcode.isTerminator !== true) return;
-  const successors = to.last.operands.filter((operand) => operand.kind === 'block' && operand.first?.opcode === Op.phi);
-  if (successors.length === 0) return;
-  const withPhis = new Set(successors);
+  if (!to.last.operands.some((operand) => operand.kind === 'block' && operand.first?.opcode === Op.phi)) return;
+  const successors = new Set(to.last.operands);
   for (const { user, index } of usesOf(from)) {
-    if (user.opcode === Op.phi && withPhis.has(user.block)) setOperand(user, index, to);
+    if (user.opcode === Op.phi && successors.has(user.block)) setOperand(user, index, to);
   }
 }
 
@@ -147,12 +149,15 @@ export function mergeInto(block: Block, next: Block): void {
 
 /** No branch or phi that stays may name them. One whose address is taken stays, holding only `unreachable`. */
 export function removeBlocks(fn: IrFunction, isDead: (block: Block) => boolean): void {
-  const dead = fn.blocks.filter(isDead);
-  if (dead.length === 0) return;
-  const kept = fn.blocks.filter((block) => block.isAddressTaken || !isDead(block));
-  removeAll(dead.flatMap((block) => block.instructions));
-  for (const block of dead) if (block.isAddressTaken) insert(new Instruction(Op.unreachable, VOID, []), block);
-  fn.setBlocks(kept);
+  const removed: Instruction[] = [];
+  const kept = fn.blocks.filter((block) => {
+    if (!isDead(block)) return true;
+    for (let at = block.first; at !== undefined; at = at.next) removed.push(at);
+    if (block.isAddressTaken) insert(new Instruction(Op.unreachable, VOID, []), block);
+    return block.isAddressTaken;
+  });
+  removeAll(removed);
+  if (kept.length < fn.blocks.length) fn.setBlocks(kept);
 }
 
 /** After branches have changed: removes the blocks that nothing reaches, and the phi entries of edges that are gone. */

@@ -40,17 +40,26 @@ export function holds(operand: Value | undefined, value: Value): boolean {
   );
 }
 
-/** The operands that hold a value, debug information included, oldest first. One may be listed twice. */
-export function usesOf(value: Local): Use[] {
+/** Empties a value's list and gives it, with the entries that no longer hold. */
+export function takeUses(value: Writable<Local>): Use | undefined {
   const fn = value.function;
   if (fn?.hasUseLists === false) makeUseLists(fn);
+  const { firstUse } = value;
+  value.firstUse = undefined;
+  return firstUse;
+}
+
+/** The operands that hold a value, debug information included, oldest first. One may be listed twice. */
+export function usesOf(value: Writable<Local>): Use[] {
   const uses: Use[] = [];
-  for (let use = value.firstUse; use !== undefined; use = use.next) {
+  for (let use = takeUses(value); use !== undefined; use = use.next) {
     if (!use.user.isRemoved && holds(use.user.operands[use.index], value)) uses.push(use);
   }
-  for (let i = 0; i < uses.length; i++) uses[i].next = i + 1 < uses.length ? uses[i + 1] : undefined;
-  (value as Writable<Local>).firstUse = uses.at(0);
-  return uses.reverse();
+  for (const use of uses.reverse()) {
+    use.next = value.firstUse;
+    value.firstUse = use;
+  }
+  return uses;
 }
 
 /** The instructions that use a value, each once, without debug information. */

@@ -5,7 +5,7 @@
  * The output is that of the ordinary inliner, and a test holds it to that.
  */
 import { hasAttribute } from '../ir/attributes.ts';
-import { instructionsOf } from '../ir/cfg.ts';
+import { instructionsOf, someInstruction } from '../ir/cfg.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import { stackSlotKey } from '../ir/layout.ts';
 import { locationOnly } from '../ir/metadata.ts';
@@ -74,7 +74,7 @@ function fitsTemplate(fn: IrFunction): boolean {
     end?.opcode === Op.ret &&
     (result === undefined || (result.kind === 'instruction' && result.opcode !== Op.alloca)) &&
     !fn.parameters.some(({ attributes }) => hasAttribute(attributes, 'byval')) &&
-    instructionsOf(fn, needsFitting).length === 0
+    !someInstruction(fn, needsFitting)
   );
 }
 
