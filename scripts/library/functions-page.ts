@@ -52,6 +52,10 @@ Errors count ulps from the correctly rounded result, so 0 means exact or correct
 and zeros, infinities and poles are as in C99, unless the table says otherwise. With \`--ftz=1\`, f32 subnormals may
 become zeros; f64 is never flushed.
 
+\`sincos\` and \`sincospi\` give the very bits of the separate functions, in both precisions. Where no architecture is
+known, the library uses only what plain llc's target has. The bounds are the same then, but the f64 functions that take
+a root on the way, such as \`asin\` and \`hypot\`, are slower and may differ in the last bit.
+
 The worst errors were measured on a CPU model of PTX, not on a GPU. The model rounds approximate instructions correctly,
 so a function that is little more than one of them, such as \`exp2f\` or \`fast_sinf\`, looks better here than it is: go by
 its bound. [accuracy.md](accuracy.md) gives the method, says which figures are exhaustive, and compares them with NVIDIA's.
