@@ -20,6 +20,20 @@ describe('files as people save them give the result of the clean file', () => {
     ['tabs and trailing blanks', Buffer.from(CLEAN.replace(/^ +/gm, '\t').replaceAll('\n', '  \n'))],
   ])('%s', (_, source) => expect(link(source).ir).toBe(link(CLEAN).ir));
 
+  test.each(['\r', '\r\n'])('an error has the same position with %j', (end) => {
+    const broken = '; a comment\ndefine void @f() {\n  nonsense\n}\n';
+    expect(refusal(() => link(broken.replaceAll('\n', end)))).toBe(refusal(() => link(broken)));
+  });
+
+  test('a large file, whose text is copied, with any mix of line ends', () => {
+    const large = Array.from({ length: 8000 }, (_, i) => `define i32 @f${i}(i32 %x) {\n  ret i32 %x ; note\n}\n`).join(
+      '',
+    );
+    const mixed = large.replaceAll('{\n', '{\r\n').replaceAll('note\n', 'note\r').replace('\r', '');
+    const { ir } = link(large);
+    for (const source of [large.replaceAll('\n', '\r'), mixed]) expect(link(source).ir === ir).toBe(true);
+  });
+
   test('bytes that are not UTF-8 keep their value', () => {
     expect(link(Buffer.from('@s = constant [2 x i8] c"\xe9\xff"', 'latin1')).ir).toContain('c"\\E9\\FF"');
   });

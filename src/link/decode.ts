@@ -73,19 +73,22 @@ const enum Byte {
   Semicolon = 59,
 }
 
-/** Drops the CR of each CRLF outside strings, for text that may be copied to the output as it is. */
+/** Makes each CRLF or lone CR outside strings a newline, so that lines are counted and copied alike for all three. */
 export function withUnixLineEnds(text: Buffer): Buffer {
-  const firstNewline = text.indexOf(Byte.Newline);
-  if (text[firstNewline - 1] !== Byte.Return) return text;
+  if (!text.includes(Byte.Return)) return text;
   const result = Buffer.allocUnsafe(text.length);
   let length = 0;
   let inString = false;
   let inComment = false;
   for (let i = 0; i < text.length; i++) {
-    const byte = text[i];
+    let byte = text[i];
+    if (byte === Byte.Return && !inString) {
+      if (text[i + 1] === Byte.Newline) continue;
+      byte = Byte.Newline;
+    }
     if (byte === Byte.Quote && !inComment) inString = !inString;
     else if (!inString && (byte === Byte.Semicolon || byte === Byte.Newline)) inComment = byte === Byte.Semicolon;
-    if (inString || byte !== Byte.Return || text[i + 1] !== Byte.Newline) result[length++] = byte;
+    result[length++] = byte;
   }
   return result.subarray(0, length);
 }

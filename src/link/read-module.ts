@@ -25,7 +25,7 @@ export function refuseFaults(faults: readonly Fault[]): void {
 
 function readText(name: string, bytes: Buffer, options: ReadOptions): Module {
   try {
-    return parseModule({ name, bytes: options.keepsText ? withUnixLineEnds(bytes) : bytes }, options);
+    return parseModule({ name, bytes: withUnixLineEnds(bytes) }, options);
   } catch (error) {
     if (error instanceof LinkError) refuseOtherLanguages(name, bytes);
     throw error;

@@ -41,6 +41,12 @@ test('without a tool that is new enough, the message says what to install', () =
   expect(() => through('LLVM23.1.0')).toThrow(/^in\.bc: error: .*LLVM23\.1\.0.*attribute 999.*LLVM 23 or newer/);
 });
 
+test('the environment may name the tool', () => {
+  install({ 'llvm-dis-16': 16, other: 22 });
+  vi.stubEnv('NVVM_LINK_LLVM_DIS', 'other');
+  expect(through('LLVM16.0.6')).toBe('LLVM version 22.0.0\n');
+});
+
 test('the real tool keeps typed pointers and adds no path', (context) => {
   needs(context, 'llvm-dis-14');
   const text = through('LLVM14.0.6');

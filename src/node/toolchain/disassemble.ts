@@ -2,15 +2,22 @@
 import { execaSync } from 'execa';
 import { majorVersionOf, type UnsupportedBitcode } from '../../bitcode/unsupported.ts';
 import { fail, wholeFile } from '../../ir/diagnostics.ts';
-import { installedTools, type LlvmTool, majorOf } from './find.ts';
+import { findProgram, installedTools, type LlvmTool, llvmToolAt, majorOf } from './find.ts';
 
 const LARGEST_TEXT_BYTES = 2 ** 28;
+
+/** The one that the environment names, else all on `PATH`, oldest first. */
+function disassemblers(): LlvmTool[] {
+  const named = process.env.NVVM_LINK_LLVM_DIS;
+  if (!named) return [...installedTools('llvm-dis')].sort((a, b) => majorOf(a) - majorOf(b));
+  return [llvmToolAt(findProgram(named) ?? fail(`cannot find the program '${named}' that $NVVM_LINK_LLVM_DIS names`))];
+}
 
 /** The text of `bytes`, from the oldest `llvm-dis` that can read them, so that typed pointers stay typed if they can. */
 export function disassemble(name: string, bytes: Buffer, { reason, producer }: UnsupportedBitcode): Buffer {
   const wanted = majorVersionOf(producer);
-  const tools = [...installedTools('llvm-dis')].sort((a: LlvmTool, b: LlvmTool) => majorOf(a) - majorOf(b));
-  const tool = wanted === undefined ? tools.at(-1) : tools.find((candidate: LlvmTool) => majorOf(candidate) >= wanted);
+  const tools = disassemblers();
+  const tool = wanted === undefined ? tools.at(-1) : tools.find((candidate) => majorOf(candidate) >= wanted);
   const problem = `this bitcode${producer === '' ? '' : `, from ${producer},`} has ${reason}, which nvvm-link cannot read`;
   if (tool === undefined) {
     const needed = wanted === undefined ? 'llvm-dis' : `llvm-dis of LLVM ${wanted} or newer`;
