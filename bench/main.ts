@@ -7,7 +7,7 @@ import { firstFile, installPlaces } from '../src/node/locate-libdevice.ts';
 import { everyFunction, GROWING_MODULES, kernels } from './kernels.ts';
 import { type Command, compare, compareMemory, compareTime, median, pipeline, run } from './measure.ts';
 import { chart, type Row, TABLE_HEAD, tableRow } from './report.ts';
-import { warmProgram, warmWorker } from './warm.ts';
+import { warmProgram, warmPythonClient, warmWorker } from './warm.ts';
 
 const { values: options } = parseArgs({
   options: { large: { type: 'string' }, only: { type: 'string' }, write: { type: 'boolean' } },
@@ -130,9 +130,9 @@ function large(): void {
 async function warm(): Promise<void> {
   mkdirSync(join(scratch, 'batch'));
   const files = Array.from({ length: BATCH_SIZE }, (_: unknown, i: number) => saved(`batch/k${i}.ll`, kernels(1)));
-  const addWarm = (work: string, time: number): void => {
+  const addWarm = (work: string, time: number, target: number = 1 / 50): void => {
     const peer = median(Array.from({ length: 11 }, () => run(llvm(kernel))));
-    add({ work, against: 'LLVM', unit: 'ms', target: 1 / 50, ours: time, peer, ratio: time / peer });
+    add({ work, against: 'LLVM', unit: 'ms', target, ours: time, peer, ratio: time / peer });
   };
   for (const library of LIBRARIES) {
     const batch = ours(library, `--out-dir=${join(scratch, 'out')}`, ...files);
@@ -149,6 +149,7 @@ async function warm(): Promise<void> {
       ...times,
     });
     addWarm(`Warm \`Program\`, ${library}`, await warmProgram(resolve('dist/index.js'), kernels(1), library));
+    addWarm(`Warm Python client, ${library}`, warmPythonClient(COMMAND, kernel, library), 1 / 25);
     const request = ours(library, kernel).slice(COMMAND.length);
     addWarm(`Warm Bazel worker, ${library}`, await warmWorker(COMMAND, request, mkdtempSync(join(scratch, 'worker-'))));
   }

@@ -1,5 +1,5 @@
 /** Milliseconds for one link in a process that has already done many. */
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -47,4 +47,10 @@ export async function warmWorker(
   } finally {
     worker.stdin.end();
   }
+}
+
+/** From the call in Python to its result, through `--serve`. */
+export function warmPythonClient(command: Command, file: string, libdevice: string): number {
+  const args = ['-B', 'bench/python-client.py', file, `${WARM_UP_LINKS}`, `${TIMED_LINKS}`, libdevice, ...command];
+  return Number(execFileSync('python3', args, { env: ENVIRONMENT, encoding: 'utf8', timeout: 300_000 }));
 }

@@ -9,9 +9,9 @@ import type { Arguments } from '../node/arguments.ts';
 import { errorCode, reasonFor } from '../node/files.ts';
 import { type Channels, show } from './channels.ts';
 import { depfileText, type Rule } from './depfile.ts';
+import { formatOf, makeOutput, namedFiles, refuseOverwriting } from './make-output.ts';
 import { diagnosticsOf } from './messages.ts';
 import { writeFilesWhole } from './output.ts';
-import { formatOf, makeProduct, namedFiles, refuseOverwriting } from './product.ts';
 import { tuneForBatch } from './tuning.ts';
 
 const ERASE_LINE = '\r\x1b[K';
@@ -79,7 +79,7 @@ export async function runBatch(parsed: Arguments, folder: string, channels: Chan
   const report = (diagnostics: readonly Diagnostic[], file: string): void => {
     if (diagnostics.length > 0) progress.erase();
     show(
-      diagnostics.map((entry: Diagnostic) => (entry.file === undefined ? { ...entry, file } : entry)),
+      diagnostics.map((entry) => (entry.file === undefined ? { ...entry, file } : entry)),
       channels,
     );
   };
@@ -88,7 +88,7 @@ export async function runBatch(parsed: Arguments, folder: string, channels: Chan
     for (let item = waiting.pop(); item !== undefined; item = waiting.pop()) {
       const [target, input] = item;
       try {
-        const { chunks, diagnostics, others } = await makeProduct([input], parsed, channels);
+        const { chunks, diagnostics, others } = await makeOutput([input], parsed, channels);
         report(diagnostics, input);
         refuseOverwriting(others, [target], parsed.command.depfile);
         writeFilesWhole([{ path: target, chunks }]);
@@ -116,6 +116,9 @@ export async function runBatch(parsed: Arguments, folder: string, channels: Chan
   // A failed input leaves its older output, whose rule is in the older list.
   if (rules.size < plan.size) fail(`${plan.size - rules.size} of ${plan.size} inputs failed`);
   if (parsed.command.depfile === undefined) return;
-  const text = depfileText([...plan.keys()].flatMap((target: string) => rules.get(target) ?? []));
+  const text = depfileText(
+    [...plan.keys()].flatMap((target) => rules.get(target) ?? []),
+    parsed.command.depfileFormat,
+  );
   writeFilesWhole([{ path: parsed.command.depfile, chunks: [Buffer.from(text)] }]);
 }

@@ -24,5 +24,5 @@ export const STANDARD_CHANNELS: Channels = {
 export function show(diagnostics: readonly Diagnostic[], channels: Channels): void {
   if (diagnostics.length === 0) return;
   const useColour = channels.isInteractive() && !process.env.NO_COLOR;
-  channels.writeMessages(diagnostics.map((entry: Diagnostic) => formatDiagnostic(entry, useColour)).join(''));
+  channels.writeMessages(diagnostics.map((entry) => formatDiagnostic(entry, useColour)).join(''));
 }

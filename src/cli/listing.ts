@@ -8,7 +8,7 @@ function rowsOf(option: string | undefined): string[][] {
   if ('path' in choice) {
     const module = NODE_HOST.libraryAt(choice.path).module({ literalStructs: true }, '');
     const names = moduleLibrary(module).names().sort();
-    return names.map((name: string) => [name, module.global(name)?.entity?.valueType.text ?? '']);
+    return names.map((name) => [name, module.global(name)?.entity?.valueType.text ?? '']);
   }
   const builtins = choice.kind === 'none' ? [] : loadBuiltin().listBuiltins();
   return builtins.map(({ name, signature, bound }) => [name, signature, bound]);
@@ -17,6 +17,6 @@ function rowsOf(option: string | undefined): string[][] {
 /** One line a function, with tabs between its name, its signature and, for the built-in library, its error bound. */
 export function listFunctions(libdevice: string | undefined): string {
   return rowsOf(libdevice)
-    .map((row: string[]) => `${row.join('\t')}\n`)
+    .map((row) => `${row.join('\t')}\n`)
     .join('');
 }

@@ -4,11 +4,11 @@ import { type Arguments, helpText, parseArguments } from '../node/arguments.ts';
 import { VERSION } from '../support/version.ts';
 import { type Channels, STANDARD_CHANNELS, show } from './channels.ts';
 import { depfileText } from './depfile.ts';
-import { loadBatch, loadWorker } from './lazy.ts';
+import { loadBatch, loadServer, loadWorker } from './lazy.ts';
 import { listFunctions } from './listing.ts';
+import { formatOf, makeOutput, refuseOverwriting } from './make-output.ts';
 import { diagnosticsOf } from './messages.ts';
 import { isTerminal, type OutputFile, writeFilesWhole } from './output.ts';
-import { formatOf, makeProduct, refuseOverwriting } from './product.ts';
 
 const enum Status {
   Done = 0,
@@ -22,8 +22,8 @@ const WORKER_FLAG = '--persistent_worker';
 /** Runs the command, and gives its exit status. */
 export function runCommand(words: readonly string[]): Promise<number> {
   if (!words.includes(WORKER_FLAG)) return runOnce(words, STANDARD_CHANNELS);
-  const common = words.filter((word: string) => word !== WORKER_FLAG);
-  return statusOf(() => loadWorker().serveRequests(common, runOnce), STANDARD_CHANNELS);
+  const common = words.filter((word) => word !== WORKER_FLAG);
+  return statusOf(() => loadWorker().runWorker(common, runOnce), STANDARD_CHANNELS);
 }
 
 export function runOnce(words: readonly string[], channels: Channels): Promise<number> {
@@ -49,7 +49,7 @@ function informationFor({ command, options }: Arguments): string | undefined {
 
 async function execute(parsed: Arguments, channels: Channels): Promise<void> {
   const { inputs } = parsed;
-  const { output: named = '-', outDir, depfile } = parsed.command;
+  const { output: named = '-', outDir, depfile, depfileFormat } = parsed.command;
   // Where that is a file, replacing it would cut it off from the descriptor.
   const output = named === '/dev/stdout' ? '-' : named;
   const write = (chunks: readonly Buffer[], ...more: OutputFile[]): void =>
@@ -57,6 +57,10 @@ async function execute(parsed: Arguments, channels: Channels): Promise<void> {
   const information = informationFor(parsed);
   if (information !== undefined) return write([Buffer.from(information)]);
 
+  if (parsed.command.serve) {
+    if (channels !== STANDARD_CHANNELS) throw new UsageError('a worker cannot run --serve');
+    return loadServer().runServer(parsed);
+  }
   if (inputs.length === 0) throw new UsageError("no input; name a file, or '-' for standard input (see --help)");
   if (outDir !== undefined) return loadBatch().runBatch(parsed, outDir, channels);
   if (inputs.indexOf('-') !== inputs.lastIndexOf('-')) throw new UsageError('standard input can be read only once');
@@ -64,10 +68,10 @@ async function execute(parsed: Arguments, channels: Channels): Promise<void> {
   if (output === '-' && formatOf(parsed) === 'cubin' && isTerminal('stdout')) {
     throw new UsageError('a cubin is not text for a terminal; give -o');
   }
-  const { chunks, diagnostics, others } = await makeProduct(inputs, parsed, channels);
+  const { chunks, diagnostics, others } = await makeOutput(inputs, parsed, channels);
   show(diagnostics, channels);
   if (output !== '-') refuseOverwriting([...inputs, ...others], [output], depfile);
   if (depfile === undefined) return write(chunks);
-  const rule = { target: output, inputs: inputs.filter((path: string) => path !== '-'), others };
-  write(chunks, { path: depfile, chunks: [Buffer.from(depfileText([rule]))] });
+  const rule = { target: output, inputs: inputs.filter((path) => path !== '-'), others };
+  write(chunks, { path: depfile, chunks: [Buffer.from(depfileText([rule], depfileFormat))] });
 }

@@ -62,6 +62,8 @@ export interface CompileOptions extends LinkOptions {
   llcArg?: readonly string[];
   /** The ptxas to run. By default the one on `PATH`. */
   ptxas?: string;
+  /** Further arguments for ptxas, such as `-c` for a cubin that nvlink takes. */
+  ptxasArg?: readonly string[];
   /** libnvvm's `-g`. The module's debug information always reaches the PTX; if it has any, this gives ptxas `-g`. */
   deviceDebug?: boolean;
   /** Gives ptxas `-lineinfo`, if the module has debug information. */
@@ -133,6 +135,7 @@ const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   llc: TEXT,
   llcArg: TEXTS,
   ptxas: TEXT,
+  ptxasArg: TEXTS,
   deviceDebug: SWITCH,
   generateLineInfo: SWITCH,
   jumpTableDensity: [

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { Command, CommanderError, Option } from 'commander';
 import { type CompileOptions, checkConflicts } from '../core/options.ts';
 import { LinkError, UsageError } from '../ir/diagnostics.ts';
@@ -5,10 +6,14 @@ import { decodeText } from '../link/decode.ts';
 import { readFileInput } from './files.ts';
 import { FLAGS, type Flag, TRUTH_VALUES } from './flags.ts';
 
+export type DepfileFormat = 'make' | 'ninja';
+
 export interface CommandOnlyOptions {
   output?: string;
   outDir?: string;
   depfile?: string;
+  depfileFormat?: DepfileFormat;
+  serve?: boolean;
   listFunctions?: boolean;
   dumpLibdevice?: boolean;
   version?: boolean;
@@ -30,6 +35,7 @@ const EXAMPLES = `Examples:
   nvvm-link *.ll --emit=ptx --out-dir out              compile many kernels in one process
   nvvm-link a.ll b.bc --internalize -o whole.ll        merge modules into one program
   nvvm-link in.ll --libdevice=builtin -o out.ll        the same bits on every machine
+  nvvm-link --serve                                    stay warm for a compiler in any language
 
 @FILE reads arguments from a file, one a line.
 libnvvm's and nvcc's spellings work too: -ftz=1, -arch=compute_80, --ftz=true, --use_fast_math.
@@ -43,18 +49,19 @@ function longNameOf({ syntax }: Flag): string {
 const BY_LONG_NAME = new Map(
   Object.values(FLAGS)
     .flat()
-    .map((flag: Flag) => [longNameOf(flag), flag]),
+    .map((flag) => [longNameOf(flag), flag]),
 );
 
 const NO_LTO =
   "-gen-lto is not supported: only libnvvm writes NVIDIA's LTO IR. To optimise across modules, link them all here with --internalize";
 const MOST_ARGUMENT_FILES = 1000;
 
-/** A line is one argument as it stands, with no quoting. */
+/** A line is one argument, with no quoting. Blanks at its ends cannot be seen in an editor, so they do not count. */
 function argumentsIn(path: string): string[] {
   try {
-    const lines = decodeText(readFileInput(path)).toString().split(/\r?\n/);
-    return lines.filter((line: string) => line.trim() !== '');
+    const bytes = decodeText(readFileInput(path));
+    const lines = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').split(/[\r\n]/);
+    return lines.map((line) => line.trim()).filter((line) => line !== '');
   } catch (error) {
     throw error instanceof LinkError ? new UsageError(`@${path}: ${error.diagnostics[0].message}`) : error;
   }
@@ -111,8 +118,8 @@ export function helpText(): string {
 
 /** Teaching commander every flag takes as long as a warm link, so it gets all only for short or unknown ones. */
 function commandFor(normal: readonly string[]): Command {
-  const flags = normal.filter((word: string) => word.startsWith('-') && word !== '-');
-  const named = flags.map((word: string) => BY_LONG_NAME.get(word.split('=')[0].replace(/^--/, '')));
+  const flags = normal.filter((word) => word.startsWith('-') && word !== '-');
+  const named = flags.map((word) => BY_LONG_NAME.get(word.split('=')[0].replace(/^--/, '')));
   return named.includes(undefined) ? makeCommand() : makeCommand((flag: Flag) => named.includes(flag));
 }
 
@@ -129,21 +136,25 @@ export function parseArguments(words: readonly string[]): Arguments {
   const command: Record<string, unknown> = {};
   const options: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(parser.opts())) {
-    const flag = BY_LONG_NAME.get(key.replace(/[A-Z]/g, (letter: string) => `-${letter.toLowerCase()}`));
+    const flag = BY_LONG_NAME.get(key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
     (flag?.isCommandOnly ? command : options)[key] = value;
   }
   checkConflicts(options);
   return { inputs: parser.args, command, options, argumentFiles };
 }
 
-/** The options that `Program` takes, from strings as for the command. */
-export function parseOptionStrings(words: readonly string[]): CompileOptions {
-  if (words.some((word: unknown) => typeof word !== 'string'))
-    throw new UsageError('each option in a list must be a string');
+/** Strings as for the command, but with no input and no flag about files or the terminal. */
+export function parseProgramArguments(words: readonly unknown[]): Arguments['options'] {
+  if (!words.every((word) => typeof word === 'string')) throw new UsageError('each option in a list must be a string');
   const { inputs, command, options } = parseArguments(words);
   const stray = inputs[0] ?? Object.keys(command)[0];
   if (stray !== undefined) throw new UsageError(`'${stray}' is not an option of a program, only of the command`);
-  const { emit } = options;
+  return options;
+}
+
+/** The options that `Program` takes, from strings as for the command. */
+export function parseOptionStrings(words: readonly string[]): CompileOptions {
+  const { emit, ...options } = parseProgramArguments(words);
   if (emit === 'll') throw new UsageError("'--emit=ll' is not an option of a program; call link() for IR");
   return { ...options, emit };
 }

@@ -4,7 +4,7 @@ import { firstFile, installPlaces, kindOfPath, placesUnder } from './locate-libd
 
 function notFound(what: string, tried: readonly string[]): never {
   const cure = 'Give its file or toolkit folder with --libdevice, or use --libdevice=builtin';
-  return fail(`${what}. ${cure}. Tried:${tried.map((place: string) => `\n  ${place}`).join('')}`);
+  return fail(`${what}. ${cure}. Tried:${tried.map((place) => `\n  ${place}`).join('')}`);
 }
 
 /** What `--libdevice` comes to on this machine. */

@@ -81,7 +81,14 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
       parse: word,
       isCommandOnly: true,
     },
-    { syntax: '--depfile <FILE>', help: 'list every file read, for Make', parse: word, isCommandOnly: true },
+    { syntax: '--depfile <FILE>', help: 'list every file read, for a build tool', parse: word, isCommandOnly: true },
+    {
+      syntax: '--depfile-format <make|ninja>',
+      help: 'who reads the depfile; CMake takes ninja (default: make)',
+      parse: oneOf('make', 'ninja'),
+      isCommandOnly: true,
+    },
+    { syntax: '--serve', help: 'answer requests from standard input, a JSON object a line', isCommandOnly: true },
   ],
   'Float modes and target:': [
     { syntax: '--ftz <0|1>', help: "flush f32 denormals to zero (default: 0, or the module's flag)", parse: truth },
@@ -131,6 +138,7 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     },
     { syntax: '--llc-arg <ARG>', help: 'a further argument for llc; repeatable', parse: repeated },
     { syntax: '--ptxas <FILE>', help: 'the ptxas to run (default: the one on PATH)', parse: word },
+    { syntax: '--ptxas-arg <ARG>', help: 'a further argument for ptxas; repeatable', parse: repeated },
     { syntax: '-g, --device-debug', help: 'give ptxas -g, if the module has debug information' },
     { syntax: '--generate-line-info', help: 'give ptxas -lineinfo, if the module has debug information' },
     {

@@ -70,5 +70,5 @@ function passesIn(exported: unknown, file: string): Pass[] {
     if (typeof found === 'object' && found !== null && 'default' in found) found = found.default;
   }
   if (isModuleNamespaceObject(found)) fail('the plugin has no default export', wholeFile(file));
-  return (Array.isArray(found) ? found : [found]).map((plugin: unknown) => passOf(plugin, file));
+  return (Array.isArray(found) ? found : [found]).map((plugin) => passOf(plugin, file));
 }

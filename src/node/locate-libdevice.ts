@@ -24,24 +24,22 @@ function inToolkit(root: string): string {
 /** The entries of a folder that begin with `prefix`, the highest version first. */
 function entriesOf(folder: string, prefix = ''): string[] {
   if (kindOfPath(folder) !== 'folder') return [];
-  const sortKey = (name: string): string => name.replace(/\d+/g, (digits: string) => digits.padStart(8, '0'));
+  const sortKey = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(8, '0'));
   try {
-    const names = readdirSync(folder).filter((name: string) => name.startsWith(prefix));
-    return names
-      .sort((a: string, b: string) => (sortKey(a) < sortKey(b) ? 1 : -1))
-      .map((name: string) => join(folder, name));
+    const names = readdirSync(folder).filter((name) => name.startsWith(prefix));
+    return names.sort((a, b) => (sortKey(a) < sortKey(b) ? 1 : -1)).map((name) => join(folder, name));
   } catch {
     return [];
   }
 }
 
 function inWheels(sitePackages: string): string[] {
-  return ['cu13', 'cuda_nvcc'].map((wheel: string) => inToolkit(join(sitePackages, 'nvidia', wheel)));
+  return ['cu13', 'cuda_nvcc'].map((wheel) => inToolkit(join(sitePackages, 'nvidia', wheel)));
 }
 
 function inPython(prefix: string): string[] {
   if (process.platform === 'win32') return inWheels(join(prefix, 'Lib', 'site-packages'));
-  return entriesOf(join(prefix, 'lib'), 'python3').flatMap((lib: string) => inWheels(join(lib, 'site-packages')));
+  return entriesOf(join(prefix, 'lib'), 'python3').flatMap((lib) => inWheels(join(lib, 'site-packages')));
 }
 
 /** The folder above the `bin` that really holds a program on `PATH`. */
@@ -56,13 +54,13 @@ function prefixOf(program: string, environment: Environment): string | undefined
 
 /** Where the file may be under a folder that the user named. */
 export function placesUnder(folder: string): string[] {
-  const direct = ['libdevice', '', 'lib'].map((part: string) => join(folder, part, FILE_NAME));
+  const direct = ['libdevice', '', 'lib'].map((part) => join(folder, part, FILE_NAME));
   return [inToolkit(folder), ...direct, inToolkit(join(folder, 'Library')), ...inWheels(folder)];
 }
 
 /** Where NVIDIA's libdevice may be installed: what the user chose, the active environments, then system places. */
 export function* installPlaces(environment: Environment): Generator<string> {
-  const valuesOf = (names: readonly string[]): string[] => names.flatMap((name: string) => environment[name] || []);
+  const valuesOf = (names: readonly string[]): string[] => names.flatMap((name) => environment[name] || []);
   yield* valuesOf(ROOT_VARIABLES).map(inToolkit);
   yield* valuesOf(FILE_VARIABLES);
   for (const prefix of valuesOf(['VIRTUAL_ENV', 'CONDA_PREFIX'])) yield* inPython(prefix);
@@ -84,7 +82,7 @@ export function* installPlaces(environment: Environment): Generator<string> {
       inToolkit('/usr/lib/cuda'),
       join('/usr/lib/nvidia-cuda-toolkit/libdevice', FILE_NAME),
     ];
-    for (const release of entriesOf('/opt/nvidia/hpc_sdk', 'Linux_').flatMap((system: string) => entriesOf(system))) {
+    for (const release of entriesOf('/opt/nvidia/hpc_sdk', 'Linux_').flatMap((system) => entriesOf(system))) {
       yield* entriesOf(join(release, 'cuda')).map(inToolkit);
     }
   }

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { type Linked, runLinkJob } from '../core/link-job.ts';
 import { type CompileOptions, checkOptions, type LinkOptions } from '../core/options.ts';
 import { type Diagnostic, UsageError } from '../ir/diagnostics.ts';
@@ -6,6 +5,7 @@ import type { Input } from '../link/input.ts';
 import { parseOptionStrings } from './arguments.ts';
 import { MAX_INPUT_BYTES, refuseLarge } from './files.ts';
 import { NODE_HOST } from './host.ts';
+import { irTextOf } from './ir-text.ts';
 import { loadPlugins, loadToolchain } from './lazy.ts';
 import { diagnosticsForIr } from './llc-flags.ts';
 
@@ -51,29 +51,28 @@ export class Program {
   link(options: LinkOptions | readonly string[] = {}): LinkResult {
     const checked = optionsOf(options);
     const linked = this.#link(checked);
-    return { ir: irOf(linked), diagnostics: diagnosticsForIr(linked, checked) };
+    return { ir: irTextOf(linked), diagnostics: diagnosticsForIr(linked, checked) };
   }
 
+  /** Links the modules, then runs llc and ptxas. */
+  compile(options: CompileOptions & { emit: 'cubin' }): Promise<CompileResult & { readonly cubin: Uint8Array }>;
   /**
    * Links the modules, then runs llc, and ptxas if a cubin is asked for.
    * @param options An object, or strings as for the command or libnvvm, such as `['-ftz=1', '-arch=compute_80']`.
    * @throws {LinkError} As a rejection, for bad input or options, or a tool that is missing or fails.
    */
+  compile(options?: CompileOptions | readonly string[]): Promise<CompileResult>;
   async compile(options: CompileOptions | readonly string[] = {}): Promise<CompileResult> {
     const checked = optionsOf(options);
     const linked = this.#link(checked);
     const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, checked);
-    return { ir: irOf(linked), ptx: ptx.toString(), ...(cubin && { cubin }), diagnostics };
+    return { ir: irTextOf(linked), ptx: ptx.toString(), ...(cubin && { cubin }), diagnostics };
   }
 
   #link(options: LinkOptions): Linked {
     const plugins = options.plugin?.length ? loadPlugins().requirePlugins(options.plugin) : [];
     return runLinkJob({ modules: this.#modules, libraries: this.#libraries, options, plugins }, NODE_HOST);
   }
-}
-
-function irOf({ chunks }: Linked): string {
-  return textOf(Buffer.concat(chunks));
 }
 
 function isList(options: unknown): options is readonly string[] {
@@ -91,12 +90,4 @@ function inputOf(source: string | Uint8Array, name: string): Input {
   }
   if (source.length > MAX_INPUT_BYTES || Buffer.byteLength(source) > MAX_INPUT_BYTES) refuseLarge(name);
   return { name, bytes: typeof source === 'string' ? Buffer.from(source) : Buffer.from(source) };
-}
-
-/** Bytes that are not UTF-8 can only be in string literals, where an escape means the same. */
-function textOf(ir: Buffer): string {
-  if (isUtf8(ir)) return ir.toString();
-  return ir
-    .toString('latin1')
-    .replace(/[\x80-\xff]/g, (byte: string) => `\\${byte.charCodeAt(0).toString(16).toUpperCase()}`);
 }

@@ -154,6 +154,23 @@ describe('running tools', () => {
     expect(run('k.ll', '--emit=ptx', '--opt=2').stderr).toContain('--opt needs the opt');
   });
 
+  test('--ptxas-arg=-c gives cubins that nvlink joins, and what -v prints is a note', (context) => {
+    const files = {
+      'k.ll': kernel('%y = call float @other(float %x)', { rest: 'declare float @other(float)' }),
+      'other.ll': 'define float @other(float %x) {\nret float %x\n}',
+    };
+    needs(context, 'nvlink');
+    const { run, folder } = withTools(context, { llc: 'llc-22', ptxas: 'ptxas' }, files);
+    const cubin = (name, ...args) => run(`${name}.ll`, '--arch=sm_80', '-o', `${name}.cubin`, ...args);
+    expect(cubin('k').stderr).toContain('Unresolved extern function');
+    expect(cubin('other', '--ptxas-arg=-c')).toMatchObject({ status: 0, stderr: '' });
+    const { stderr } = cubin('k', '--ptxas-arg', '-c', '--ptxas-arg', '-v', '--ptxas-arg=--maxrregcount=32');
+    expect(stderr).toMatch(/^nvvm-link: note: .*Used \d+ registers/s);
+    const nvlink = runTool('nvlink', ['-arch=sm_80', 'k.cubin', 'other.cubin', '-o', 'all.cubin'], { cwd: folder });
+    expect(nvlink).toMatchObject({ status: 0, stderr: '' });
+    expect(cubin('k', '--ptxas-arg=-arch=sm_90').status).toBe(2);
+  });
+
   test("llc's words are shown without its stack", (context) => {
     const source = kernel('%i = call i32 @llvm.nvvm.redux.sync.add(i32 1, i32 1)\n%y = bitcast i32 %i to float');
     const { status, stderr } = withTools(context, { llc: 'llc-22' }, { 'k.ll': source }).run('k.ll', '--emit=ptx');

@@ -20,7 +20,8 @@ test('requests are answered one by one, with nothing between them, and however t
 });
 
 test('a failed request does not end the worker, and nothing else reaches standard output', () => {
-  const plugin = "export default { name: 'noisy', run() { console.log('hello'); } };";
+  const plugin = `import { writeSync } from 'node:fs';
+    export default { name: 'noisy', run() { console.log('hello'); writeSync(1, 'directly'); } };`;
   const { run } = project({ 'k.ll': WAVE, 'bad.ll': BROKEN, 'p.mjs': plugin });
   const requests = [['bad.ll'], ['--nothing'], ['-'], undefined, ['k.ll', '-o', 'out', '--plugin=p.mjs'], ['k.ll']];
   const { status, stdout } = run(['--persistent_worker'], { input: requests.map((args) => request(args)).join('\n') });

@@ -65,6 +65,9 @@ describe('@FILE', () => {
   test.each([
     ['LF', Buffer.from(LINES)],
     ['CRLF and a byte-order mark', Buffer.from(`\ufeff${LINES.replaceAll('\n', '\r\n')}`)],
+    ['CR', Buffer.from(LINES.replaceAll('\n', '\r'))],
+    ['blanks at the ends of lines', Buffer.from(LINES.replaceAll('\n', ' \t\u00a0\n  '))],
+    ['Latin-1', Buffer.from(LINES.replaceAll('\n', '\u00a0\n'), 'latin1')],
     ['UTF-16', Buffer.from(`\ufeff${LINES}`, 'utf16le')],
   ])('holds one argument a line, and may name another: %s', (_, args) => {
     const kernel = `${WAVE}@"a b" = internal global i32 0\n`;

@@ -5,8 +5,8 @@ import type { CompileOptions } from '../../core/options.ts';
 import { type Diagnostic, fail, LinkError, UsageError } from '../../ir/diagnostics.ts';
 import { pointerSizesOf } from '../llc-flags.ts';
 import { generatePtx } from './llc.ts';
-import { needsOf } from './needs.ts';
 import { assemble, findPtxas } from './ptxas.ts';
+import { requirementsOf } from './requirements.ts';
 
 export interface Compiled {
   readonly ptx: Buffer;
@@ -17,30 +17,32 @@ export interface Compiled {
 
 /** Throws a `LinkError` that holds the warnings so far too. */
 export async function compileLinked(linked: Linked, options: CompileOptions): Promise<Compiled> {
-  const taken = options.llcArg?.find((word: string) => /^--?(mcpu|march|o)(=|$)/.test(word));
-  if (taken !== undefined) {
-    throw new UsageError(
-      `--llc-arg cannot pass '${taken}': the target comes from --arch and the module, the file from -o`,
-    );
-  }
+  refuseTaken('--llc-arg', options.llcArg, /^--?(mcpu|march|o)(=|$)/);
+  refuseTaken('--ptxas-arg', options.ptxasArg, /^(-arch|--gpu-name|-o|--output-file)(=|$)/);
   const { chunks, module, arch } = linked;
   const pointers = pointerSizesOf(linked);
   const diagnostics = [...linked.diagnostics, ...pointers.warnings];
   try {
-    const needs = needsOf(module);
+    const requirements = requirementsOf(module);
     const ptxas = findPtxas(options.ptxas);
-    if (options.emit === 'cubin' && options.arch === undefined && !needs.namesArchitecture) {
+    if (options.emit === 'cubin' && options.arch === undefined && !requirements.namesArchitecture) {
       fail(`a cubin runs on one architecture, and the module names none; give --arch, such as --arch=sm_80`);
     }
     const assembler = options.emit === 'cubin' ? (ptxas ?? refuseWithoutPtxas()) : undefined;
-    const job = { ir: Buffer.concat(chunks), arch, needs, hasShortPointers: pointers.areShort, options, ptxas };
+    const job = { ir: Buffer.concat(chunks), arch, requirements, hasShortPointers: pointers.areShort, options, ptxas };
     const { ptx, ...generated } = await generatePtx(job);
     diagnostics.push(...generated.diagnostics);
-    const assembled = assembler === undefined ? undefined : await assemble(assembler, ptx, arch, needs, options);
+    const assembled = assembler === undefined ? undefined : await assemble(assembler, ptx, arch, requirements, options);
     return { ptx, cubin: assembled?.cubin, diagnostics: [...diagnostics, ...(assembled?.diagnostics ?? [])] };
   } catch (error) {
     throw error instanceof LinkError ? new LinkError([...diagnostics, ...error.diagnostics]) : error;
   }
+}
+
+function refuseTaken(flag: string, words: readonly string[] | undefined, ours: RegExp): void {
+  const taken = words?.find((word) => ours.test(word));
+  if (taken === undefined) return;
+  throw new UsageError(`${flag} cannot pass '${taken}': the target comes from --arch and the module, the file from -o`);
 }
 
 function refuseWithoutPtxas(): never {

@@ -31,8 +31,8 @@ function searchPath(): string[] {
 
 /** The absolute path of a program. As in a shell, a name without a folder is looked for on `PATH`. */
 export function findProgram(name: string): string | undefined {
-  const places = basename(name) === name ? searchPath().map((folder: string) => join(folder, name)) : [resolve(name)];
-  return places.flatMap((place: string) => (SUFFIX === '' ? place : [place + SUFFIX, place])).find(isExecutable);
+  const places = basename(name) === name ? searchPath().map((folder) => join(folder, name)) : [resolve(name)];
+  return places.flatMap((place) => (SUFFIX === '' ? place : [place + SUFFIX, place])).find(isExecutable);
 }
 
 /** Distributions name the release in the file (`llc-19`) or in its folder (`llvm-19/bin`, `llvm@19/19.1.7/bin`). */
@@ -55,14 +55,14 @@ function versionedTools(name: string): LlvmTool[] {
   const pattern = new RegExp(`^${name}-\\d\\d?(\\.\\d+)?${SUFFIX}$`);
   const isVersioned = (file: string): boolean => pattern.test(file);
   return searchPath()
-    .flatMap((folder: string) =>
+    .flatMap((folder) =>
       filesIn(folder)
         .filter(isVersioned)
-        .map((file: string) => join(folder, file)),
+        .map((file) => join(folder, file)),
     )
     .filter(isExecutable)
     .map(llvmToolAt)
-    .sort((a: LlvmTool, b: LlvmTool) => (b.major ?? 0) - (a.major ?? 0));
+    .sort((a, b) => (b.major ?? 0) - (a.major ?? 0));
 }
 
 /** The tool that a shell would run, then those with versioned names, newest first. None comes twice. */

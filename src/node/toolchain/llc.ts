@@ -5,14 +5,14 @@ import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, diagnostic, fail, LinkError } from '../../ir/diagnostics.ts';
 import { SHORT_POINTERS_FLAG } from '../llc-flags.ts';
 import { findProgram, installedTools, type LlvmTool, llvmToolAt, majorOf, optFor } from './find.ts';
-import { ATTRIBUTES_MAJOR, type Needs } from './needs.ts';
 import { type Outcome, quoted, runTool, warningsOf } from './process.ts';
 import { doubtsAbout, predates, ptxVersions, withVersionNeeded } from './ptx-version.ts';
+import { ATTRIBUTES_MAJOR, type Requirements } from './requirements.ts';
 
 export interface LlcJob {
   readonly ir: Buffer;
   readonly arch: Architecture;
-  readonly needs: Needs;
+  readonly requirements: Requirements;
   readonly hasShortPointers: boolean;
   readonly options: CompileOptions;
   /** Its release limits the PTX version. */
@@ -56,18 +56,16 @@ export async function generatePtx(job: LlcJob): Promise<Generated> {
     if ('ptx' in result) return result;
     refusals.push(result);
   }
-  const [best, ...others] = refusals.sort(
-    (a: Refusal, b: Refusal) => b.obstacle - a.obstacle || majorOf(b.llc) - majorOf(a.llc),
-  );
+  const [best, ...others] = refusals.sort((a, b) => b.obstacle - a.obstacle || majorOf(b.llc) - majorOf(a.llc));
   if (best === undefined) {
     fail('cannot find llc on PATH; install LLVM 14 or newer (such as `apt install llvm`), or name one with --llc');
   }
-  const tried = others.map(({ llc }: Refusal) => llc.path).join(', ');
+  const tried = others.map(({ llc }) => llc.path).join(', ');
   const notes = others.length === 0 ? [] : [diagnostic('note', `these cannot compile it either: ${tried}`)];
   throw new LinkError([diagnostic('error', best.message), ...notes]);
 }
 
-function ignoresAttributes(llc: LlvmTool, { newAttribute }: Needs): boolean {
+function ignoresAttributes(llc: LlvmTool, { newAttribute }: Requirements): boolean {
   return newAttribute !== undefined && majorOf(llc) > 0 && majorOf(llc) < ATTRIBUTES_MAJOR;
 }
 
@@ -76,11 +74,11 @@ function isGiven({ options }: LlcJob, pattern: RegExp): boolean {
 }
 
 function isVersionInDoubt(job: LlcJob): boolean {
-  return job.needs.hasUnknownAssembly && !isGiven(job, PTX_FEATURE);
+  return job.requirements.hasUnknownAssembly && !isGiven(job, PTX_FEATURE);
 }
 
 function* candidatesFor(job: LlcJob): Generator<LlvmTool> {
-  const { options, needs, ptxas } = job;
+  const { options, requirements, ptxas } = job;
   if (options.llc !== undefined) {
     yield llvmToolAt(findProgram(options.llc) ?? fail(`cannot find the program '${options.llc}' that --llc names`));
     return;
@@ -92,22 +90,22 @@ function* candidatesFor(job: LlcJob): Generator<LlvmTool> {
   }
   const lastResorts: LlvmTool[] = [];
   for (const llc of installedTools('llc')) {
-    if (ignoresAttributes(llc, needs)) lastResorts.push(llc);
+    if (ignoresAttributes(llc, requirements)) lastResorts.push(llc);
     else yield llc;
   }
   yield* lastResorts;
 }
 
 async function generateWith(llc: LlvmTool, job: LlcJob): Promise<Generated | Refusal> {
-  const { arch, needs, options } = job;
-  if (needs.hasOpaquePointers && (llc.major ?? OPAQUE_POINTERS_MAJOR) < OPAQUE_POINTERS_MAJOR) {
+  const { arch, requirements, options } = job;
+  if (requirements.hasOpaquePointers && (llc.major ?? OPAQUE_POINTERS_MAJOR) < OPAQUE_POINTERS_MAJOR) {
     const problem = `${llc.path} is of LLVM ${llc.major}, and opaque pointers (ptr) need ${OPAQUE_POINTERS_MAJOR} or newer`;
     return { llc, obstacle: Obstacle.Pointers, message: `${problem}; ${NEWER_LLVM}` };
   }
   if (predates(llc, arch)) return { llc, ...unknownArchitecture(llc.path, arch) };
   const diagnostics: Diagnostic[] = [];
-  if (ignoresAttributes(llc, needs)) {
-    const problem = `${llc.path} may ignore "${needs.newAttribute}", which came with LLVM ${ATTRIBUTES_MAJOR}`;
+  if (ignoresAttributes(llc, requirements)) {
+    const problem = `${llc.path} may ignore "${requirements.newAttribute}", which came with LLVM ${ATTRIBUTES_MAJOR}`;
     diagnostics.push(diagnostic('warning', `${problem}; ${NEWER_LLVM}`));
   }
   const run = async (path: string, args: readonly string[], input: Buffer): Promise<Buffer | Refusal> => {
@@ -147,9 +145,9 @@ function pointerArguments({ hasShortPointers, options }: LlcJob): string[] {
 
 /** llc's arguments, for each PTX version that is worth a try. The user's own take the place of ours. */
 function* argumentLists(llc: LlvmTool, job: LlcJob): Generator<string[]> {
-  const { arch, needs, options, ptxas } = job;
+  const { arch, requirements, options, ptxas } = job;
   const { llcArg = [], jumpTableDensity } = options;
-  const common = [`-march=${needs.machine}`, `-mcpu=${arch.name}`];
+  const common = [`-march=${requirements.machine}`, `-mcpu=${arch.name}`];
   // By default llc 14 writes `.file 1 "folder" "name"`, which ptxas cannot read.
   if (!isGiven(job, /^--?dwarf-directory\b/)) common.push('-dwarf-directory=0');
   if (!isGiven(job, SHORT_POINTERS)) common.push(...pointerArguments(job));
@@ -159,7 +157,8 @@ function* argumentLists(llc: LlvmTool, job: LlcJob): Generator<string[]> {
   }
   if (isGiven(job, PTX_FEATURE)) yield [...common, ...llcArg];
   else
-    for (const version of ptxVersions(llc, ptxas, arch, needs)) yield [...common, `-mattr=+ptx${version}`, ...llcArg];
+    for (const version of ptxVersions(llc, ptxas, arch, requirements))
+      yield [...common, `-mattr=+ptx${version}`, ...llcArg];
 }
 
 function unknownArchitecture(path: string, { name }: Architecture): Omit<Refusal, 'llc'> {
@@ -173,16 +172,15 @@ function refusalIn(
   arch: Architecture,
 ): Omit<Refusal, 'llc'> | undefined {
   // llc only warns of this, and goes on to write code for its oldest target.
-  if (said.some((line: string) => line.includes('is not a recognized processor')))
-    return unknownArchitecture(path, arch);
+  if (said.some((line) => line.includes('is not a recognized processor'))) return unknownArchitecture(path, arch);
   if (failure === undefined) {
     return output.length > 0 ? undefined : { obstacle: Obstacle.Code, message: `${path} wrote nothing${quoted(said)}` };
   }
-  if (said.some((line: string) => /<stdin>:\d+:\d+: error/.test(line))) {
+  if (said.some((line) => /<stdin>:\d+:\d+: error/.test(line))) {
     const advice = `If the input is from a later release, ${NEWER_LLVM}. Of the text that --emit=ll prints, it says`;
     return { obstacle: Obstacle.Syntax, message: `${path} cannot read the linked module. ${advice}${quoted(said)}` };
   }
-  const lacksInstruction = said.some((line: string) => line.includes('Cannot select'));
+  const lacksInstruction = said.some((line) => line.includes('Cannot select'));
   const hint = lacksInstruction
     ? `; the code may need a higher --arch than ${arch.name}, or a newer LLVM. It says`
     : '';

@@ -19,12 +19,12 @@ const STOPPING_SIGNALS: readonly unknown[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SI
 /** LLVM would spend a second on naming the frames of a stack that is not shown. */
 const NO_SYMBOLS = { LLVM_DISABLE_SYMBOLIZATION: '1' };
 
-/** Leaves out repeated lines, and the stack that LLVM prints even for an orderly refusal. */
+/** Leaves out the stack that LLVM prints even for an orderly refusal. */
 function linesOf(stderr: Uint8Array | undefined): string[] {
   const [text] = Buffer.from(stderr ?? [])
     .toString()
     .split(/^(?:PLEASE submit a bug report|Stack dump)/m);
-  return [...new Set(text.split(/\r?\n/))].filter((line: string) => line.trim() !== '');
+  return text.split(/\r?\n/).filter((line) => line.trim() !== '');
 }
 
 /** `folder` is where the tool runs and keeps its temporary files. */
@@ -59,11 +59,12 @@ export function askTool(path: string, args: readonly string[]): string {
   return `${stdout ?? ''}\n${stderr ?? ''}`;
 }
 
-/** A tool's own words, set off to end a message. */
-export function quoted(said: readonly string[]): string {
+/** A tool's own words, without repeats, set off to end a message. */
+export function quoted(all: readonly string[]): string {
+  const said = [...new Set(all)];
   const lines = said
     .slice(0, MOST_LINES_SHOWN)
-    .map((line: string) => (line.length > LONGEST_LINE_SHOWN ? `${line.slice(0, LONGEST_LINE_SHOWN)}...` : line));
+    .map((line) => (line.length > LONGEST_LINE_SHOWN ? `${line.slice(0, LONGEST_LINE_SHOWN)}...` : line));
   if (said.length > lines.length) lines.push(`(and ${said.length - lines.length} more lines)`);
   return lines.length === 0 ? '' : `:\n  ${lines.join('\n  ')}`;
 }

@@ -6,9 +6,9 @@
 import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, diagnostic } from '../../ir/diagnostics.ts';
 import { answerOf, type LlvmTool } from './find.ts';
-import type { Needs } from './needs.ts';
 import { runTool } from './process.ts';
 import { inTemporaryFolder } from './ptxas.ts';
+import type { Requirements } from './requirements.ts';
 
 /** The version that brought each architecture after sm_75. */
 const FIRST_VERSIONS: Readonly<Record<number, number>> = {
@@ -66,7 +66,7 @@ function highestOfLlc(llc: LlvmTool, limit: number): number | undefined {
     (llc.major ?? 0) >= major && limit <= version && limit % 10 !== 9;
   if (KNOWN_VERSIONS.some(isKnown)) return limit;
   const listed = answerOf(llc.path, ['-march=nvptx64', '-mcpu=help']).match(/(?<=^ +ptx)\d+/gm) ?? [];
-  const versions = listed.map(Number).filter((version: number) => version <= limit);
+  const versions = listed.map(Number).filter((version) => version <= limit);
   return versions.length === 0 ? undefined : Math.max(...versions);
 }
 
@@ -75,20 +75,20 @@ export function* ptxVersions(
   llc: LlvmTool,
   ptxas: string | undefined,
   arch: Architecture,
-  needs: Needs,
+  requirements: Requirements,
 ): Generator<number> {
   const first = firstVersionFor(arch);
-  const least = Math.max(first ?? 0, needs.leastPtx);
+  const least = Math.max(first ?? 0, requirements.leastPtx);
   const upTo = (limit: number): number =>
     Math.max(least, highestOfLlc(llc, Math.min(limit, highestOfPtxas(ptxas))) ?? least);
   // A front end declares what its own code needs, not the user's assembly, so only a ptxas can bear that out.
-  const mayTrustDeclared = needs.declaredPtx >= least && ptxas !== undefined;
-  const isUnknown = first === undefined || (needs.hasUnknownAssembly && !mayTrustDeclared);
+  const mayTrustDeclared = requirements.declaredPtx >= least && ptxas !== undefined;
+  const isUnknown = first === undefined || (requirements.hasUnknownAssembly && !mayTrustDeclared);
   if (isUnknown) {
     yield upTo(Number.POSITIVE_INFINITY);
     return;
   }
-  const version = needs.declaredPtx > least ? upTo(needs.declaredPtx) : least;
+  const version = requirements.declaredPtx > least ? upTo(requirements.declaredPtx) : least;
   yield version;
   const highest = upTo(Number.POSITIVE_INFINITY);
   if (highest > version) yield highest;

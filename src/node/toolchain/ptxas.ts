@@ -7,8 +7,8 @@ import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, diagnostic, fail } from '../../ir/diagnostics.ts';
 import { reasonFor } from '../files.ts';
 import { findProgram } from './find.ts';
-import type { Needs } from './needs.ts';
 import { quoted, runTool, warningsOf } from './process.ts';
+import type { Requirements } from './requirements.ts';
 
 export interface Assembled {
   readonly cubin: Buffer;
@@ -22,7 +22,7 @@ const OUTPUT_NAME = 'module.cubin';
 export function findPtxas(named: string | undefined): string | undefined {
   if (named !== undefined) return findProgram(named) ?? fail(`cannot find the program '${named}' that --ptxas names`);
   const toolkits = [process.env.CUDA_HOME || [], process.env.CUDA_PATH || []].flat();
-  for (const place of ['ptxas', ...toolkits.map((toolkit: string) => join(toolkit, 'bin', 'ptxas'))]) {
+  for (const place of ['ptxas', ...toolkits.map((toolkit) => join(toolkit, 'bin', 'ptxas'))]) {
     const found = findProgram(place);
     if (found !== undefined) return found;
   }
@@ -50,7 +50,7 @@ export async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>)
 }
 
 /** What nvcc gives ptxas for these options. Without debug information in the PTX, `-g` would only bring warnings. */
-function debugArguments({ deviceDebug, generateLineInfo }: CompileOptions, { hasDebugInfo }: Needs): string[] {
+function debugArguments({ deviceDebug, generateLineInfo }: CompileOptions, { hasDebugInfo }: Requirements): string[] {
   if (!hasDebugInfo) return [];
   if (deviceDebug) return ['-g'];
   return generateLineInfo ? ['-lineinfo'] : [];
@@ -60,27 +60,40 @@ export function assemble(
   ptxas: string,
   ptx: Buffer,
   arch: Architecture,
-  needs: Needs,
+  requirements: Requirements,
   options: CompileOptions,
 ): Promise<Assembled> {
-  const args = [`-arch=${arch.name}`, ...debugArguments(options, needs), '-o', OUTPUT_NAME, '-'];
+  const args = [
+    `-arch=${arch.name}`,
+    ...debugArguments(options, requirements),
+    '-o',
+    OUTPUT_NAME,
+    ...(options.ptxasArg ?? []),
+    '-',
+  ];
   return inTemporaryFolder(async (folder: string): Promise<Assembled> => {
     const outcome = await runTool(ptxas, args, ptx, folder);
     const { failure } = outcome;
     // ptxas names the copy that it makes of its standard input.
-    const said = outcome.said.map((line: string) => line.replace(/(?<=^ptxas ).*_stdin\b/, '<ptx>'));
+    const said = outcome.said.map((line) => line.replace(/(?<=^ptxas ).*_stdin\b/, '<ptx>'));
     if (failure !== undefined) fail(`${ptxas} ${complaintOf(said, arch) ?? failure}${quoted(said)}`);
     const notes = options.verbose ? [diagnostic('note', `ran: ${[ptxas, ...args].join(' ')}`)] : [];
     try {
-      return { cubin: readFileSync(join(folder, OUTPUT_NAME)), diagnostics: [...notes, ...warningsOf(ptxas, said)] };
+      return { cubin: readFileSync(join(folder, OUTPUT_NAME)), diagnostics: [...notes, ...remarksOf(ptxas, said)] };
     } catch {
       return fail(`${ptxas} wrote no cubin${quoted(said)}`);
     }
   });
 }
 
+/** What `-v` makes ptxas print is no warning. */
+function remarksOf(ptxas: string, said: readonly string[]): Diagnostic[] {
+  const isInformation = said.length > 0 && said.every((line) => /^(ptxas info|\s)/.test(line));
+  return isInformation ? [diagnostic('note', `${ptxas} says:\n  ${said.join('\n  ')}`)] : warningsOf(ptxas, said);
+}
+
 function complaintOf(said: readonly string[], arch: Architecture): string | undefined {
-  const says = (words: string): boolean => said.some((line: string) => line.includes(words));
+  const says = (words: string): boolean => said.some((line) => line.includes(words));
   if (says("option 'gpu-name'")) {
     return `does not know ${arch.name}; give an --arch that it has, or name another release with --ptxas. It says`;
   }

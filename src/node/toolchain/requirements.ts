@@ -1,10 +1,9 @@
 /** What a linked module asks of the tools that compile it. PTX versions are written as LLVM does: 70 is 7.0. */
 import { attributeValue, hasAttribute } from '../../ir/attributes.ts';
-import type { IrFunction } from '../../ir/globals.ts';
 import type { Module } from '../../ir/module.ts';
 import { isOldAssembly } from './old-assembly.ts';
 
-export interface Needs {
+export interface Requirements {
   readonly machine: 'nvptx' | 'nvptx64';
   readonly hasOpaquePointers: boolean;
   /** A function attribute that an llc before `ATTRIBUTES_MAJOR` would ignore without a word. */
@@ -29,7 +28,7 @@ const DEBUG_PTX = 75;
 
 export const ATTRIBUTES_MAJOR = 21;
 const NEW_ATTRIBUTES = ['maxntid', 'reqntid', 'minctasm', 'maxnreg', 'maxclusterrank', 'cluster_dim'].map(
-  (name: string) => `nvvm.${name}`,
+  (name) => `nvvm.${name}`,
 );
 
 function assemblyOf(module: Module): string[] {
@@ -46,13 +45,12 @@ function assemblyOf(module: Module): string[] {
   return [...texts];
 }
 
-export function needsOf(module: Module): Needs {
+export function requirementsOf(module: Module): Requirements {
   const { definitions } = module;
   const assembly = assemblyOf(module);
-  const features = new Set(definitions.map((fn: IrFunction) => attributeValue(fn.attributes, 'target-features')));
+  const features = new Set(definitions.map((fn) => attributeValue(fn.attributes, 'target-features')));
   const declared = [...features].join().match(/(?<=\+ptx)\d+/g) ?? [];
-  const someFunctionHas = (name: string): boolean =>
-    definitions.some((fn: IrFunction) => hasAttribute(fn.attributes, name));
+  const someFunctionHas = (name: string): boolean => definitions.some((fn) => hasAttribute(fn.attributes, name));
   const hasDebugInfo = (module.namedMetadata.get('llvm.dbg.cu')?.length ?? 0) > 0;
   const hasTanh = assembly.some((text) => TANH.test(text));
   return {

@@ -1,8 +1,11 @@
 /** Makes one output from its inputs: what a single run and each item of `--out-dir` have in common. */
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { runLinkJob } from '../core/link-job.ts';
+import { type Linked, runLinkJob } from '../core/link-job.ts';
+import type { CompileOptions } from '../core/options.ts';
 import { type Diagnostic, UsageError } from '../ir/diagnostics.ts';
+import type { Host } from '../link/host.ts';
+import type { Input } from '../link/input.ts';
 import type { Arguments } from '../node/arguments.ts';
 import { readFileInput } from '../node/files.ts';
 import { NODE_HOST } from '../node/host.ts';
@@ -13,7 +16,7 @@ import { tuneForInput } from './tuning.ts';
 
 export type Format = 'll' | 'ptx' | 'cubin';
 
-export interface Product {
+export interface Output {
   readonly chunks: readonly Buffer[];
   readonly diagnostics: readonly Diagnostic[];
   /** The files that were read, besides the inputs. */
@@ -27,21 +30,38 @@ export function formatOf({ command, options }: Arguments): Format {
 
 /** The files that the options name. */
 export function namedFiles({ options, argumentFiles }: Arguments): string[] {
-  const plugins = options.plugin?.filter((plugin: unknown) => typeof plugin === 'string') ?? [];
+  const plugins = options.plugin?.filter((plugin) => typeof plugin === 'string') ?? [];
   return [...(options.library ?? []), ...plugins, ...argumentFiles];
 }
 
-export async function makeProduct(inputs: readonly string[], parsed: Arguments, channels: Channels): Promise<Product> {
+export interface Outcome {
+  readonly linked: Linked;
+  readonly ptx?: Buffer;
+  readonly cubin?: Buffer;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Runs the tools only if `options.emit` is set. */
+export async function linkAndCompile(
+  modules: readonly Input[],
+  libraries: readonly Input[],
+  options: CompileOptions,
+  host: Host,
+): Promise<Outcome> {
+  const plugins = options.plugin === undefined ? [] : await loadPlugins().importPlugins(options.plugin);
+  const linked = runLinkJob({ modules, libraries, options, plugins }, host);
+  if (options.emit === undefined) return { linked, diagnostics: diagnosticsForIr(linked, options) };
+  return { linked, ...(await loadToolchain().compileLinked(linked, options)) };
+}
+
+export async function makeOutput(inputs: readonly string[], parsed: Arguments, channels: Channels): Promise<Output> {
   const emit = formatOf(parsed);
   const options = { ...parsed.options, emit: emit === 'll' ? undefined : emit };
-  const modules = inputs.map((path: string) => (path === '-' ? channels.readInput() : readFileInput(path)));
+  const modules = inputs.map((path) => (path === '-' ? channels.readInput() : readFileInput(path)));
   tuneForInput(modules.reduce((total: number, { bytes }) => total + bytes.length, 0));
-  const plugins = options.plugin === undefined ? [] : await loadPlugins().importPlugins(options.plugin);
-  const linked = runLinkJob({ modules, libraries: [], options, plugins }, NODE_HOST);
-  const others = [...linked.filesRead, ...namedFiles(parsed)];
-  if (emit === 'll') return { chunks: linked.chunks, diagnostics: diagnosticsForIr(linked, options), others };
-  const { ptx, cubin, diagnostics } = await loadToolchain().compileLinked(linked, options);
-  return { chunks: [cubin ?? ptx], diagnostics, others };
+  const { linked, ptx, cubin, diagnostics } = await linkAndCompile(modules, [], options, NODE_HOST);
+  const chunks = ptx === undefined ? linked.chunks : [cubin ?? ptx];
+  return { chunks, diagnostics, others: [...linked.filesRead, ...namedFiles(parsed)] };
 }
 
 /** The same for all names of one existing file. Devices, pipes and missing files have none. */
@@ -67,7 +87,7 @@ export function refuseOverwriting(
     const clash = written.get(path === '-' ? undefined : identityOf(path));
     if (clash !== undefined) throw new UsageError(`the output '${clash}' would overwrite the input '${path}'`);
   }
-  if (depfile !== undefined && outputs.some((path: string) => resolve(path) === resolve(depfile))) {
+  if (depfile !== undefined && outputs.some((path) => resolve(path) === resolve(depfile))) {
     throw new UsageError(`'${depfile}' cannot be both an output and the --depfile`);
   }
 }
