@@ -7,7 +7,7 @@ def nvvm_link_register_host_toolchain(name = "nvvm_link_host", **tools):
 
     Args:
       name: The name of the repository that holds it.
-      **tools: `node`, `llc`, `ptxas` and `libdevice`, where the defaults will not do.
+      **tools: `node`, `llc`, `llvm_dis`, `ptxas` and `libdevice`, where the defaults will not do.
     """
     host_tools(name = name, **tools)
     native.register_toolchains("@%s//:toolchain" % name)

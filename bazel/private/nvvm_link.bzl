@@ -1,4 +1,4 @@
-"""The rule: one run of the command, with every file that it reads declared and an empty environment."""
+"""The rule: one run of the command, with every file that it reads declared and nothing of the user's environment."""
 
 _TOOLCHAIN_TYPE = Label("//bazel:toolchain_type")
 _FORMATS = ["ll", "ptx", "cubin"]
@@ -17,17 +17,23 @@ _MODES = {
 
 _SWITCHES = {
     "use_fast_math": attr.bool(doc = "`ftz`, `fma`, approximate division and square root, and `__nv_fast_*`."),
+    "correctly_rounded": attr.bool(doc = "Round the common f32 functions to nearest."),
     "internalize": attr.bool(doc = "Only kernels, host-visible globals and the names in `keep` stay external."),
     "allow_undefined": attr.bool(doc = "Make an unresolved `__nv_*` call a warning."),
     "strip_debug": attr.bool(doc = "Remove debug information."),
+    "device_debug": attr.bool(doc = "Give ptxas `-g`, if the module has debug information."),
+    "generate_line_info": attr.bool(doc = "Give ptxas `-lineinfo`, if the module has debug information."),
     "verify_each": attr.bool(doc = "Check the IR after every pass."),
+    "remarks": attr.bool(doc = "Say which math calls were simplified, and which more could be."),
     "verbose": attr.bool(doc = "Say what was linked, and time each pass."),
 }
 
 _VALUES = {
     "arch": attr.string(doc = "Such as `sm_80`. By default the highest `target-cpu` of a function, else `sm_52`."),
     "inline": attr.string(doc = "How much to inline.", values = ["", "auto", "library", "all", "none"]),
+    "simplify_math": attr.string(doc = "How far to simplify math calls.", values = ["", "off", "exact", "bounded"]),
     "opt": attr.int(doc = "Run LLVM's `opt` at this level before llc.", values = [0, 1, 2, 3]),
+    "jump_table_density": attr.int(doc = "From 0 to 101. By default llc's.", default = _UNSET),
     "keep": attr.string_list(doc = "Names that stay in the output, and stay external."),
     "passes": attr.string_list(doc = "Run just these passes. By default the standard pipeline."),
     "print_after": attr.string_list(doc = "Print the module after each of these passes."),
@@ -41,9 +47,14 @@ _OTHERS = {
     "libdevice": attr.label(doc = "A libdevice file, in place of the toolchain's library.", allow_single_file = True),
     "reflect": attr.string_dict(doc = "Values of reflect keys."),
     "llc_args": attr.string_list(doc = "Further arguments for llc."),
+    "ptxas_args": attr.string_list(doc = "Further arguments for ptxas."),
     "plugins": attr.label_list(doc = "JavaScript modules that export passes.", allow_files = True, cfg = "exec"),
     "plugin_data": attr.label_list(doc = "Files that the plugins import or read.", allow_files = True, cfg = "exec"),
     "_command": attr.label(default = Label("//:command"), cfg = "exec"),
+
+    # Automatic execution groups want each action to name its toolchain, with a parameter that Bazel 4 refuses.
+    # With one toolchain and one action they gain nothing, so the rule opts out.
+    "_use_auto_exec_groups": attr.bool(default = False),
 }
 
 def _options(ctx):
@@ -60,9 +71,11 @@ def _options(ctx):
             flags.append("%s=%s" % (flag, value))
     flags += ["--reflect=%s=%s" % item for item in ctx.attr.reflect.items()]
     flags += ["--llc-arg=" + word for word in ctx.attr.llc_args]
+    flags += ["--ptxas-arg=" + word for word in ctx.attr.ptxas_args]
     for flag in flags:
-        if "\n" in flag:
-            fail("an option cannot hold a line break: %r" % flag)
+        # A file of arguments could not carry it.
+        if "\n" in flag or "\r" in flag or flag != flag.rstrip():
+            fail("an option cannot hold a line break, or end with a blank: %r" % flag)
     return flags
 
 def _entry_point(ctx):
@@ -121,12 +134,20 @@ def _nvvm_link_impl(ctx):
         args.add("--libdevice=builtin")
     args.add_all("--", ctx.files.srcs)
 
+    # Which bitcode needs llvm-dis shows only when it is read.
+    env = {}
+    modules = ctx.files.srcs + ctx.files.libraries + ([libdevice] if libdevice else [])
+    if toolchain.llvm_dis and any([file.extension != "ll" for file in modules]):
+        env["NVVM_LINK_LLVM_DIS"] = "./" + toolchain.llvm_dis.path
+        inputs += [toolchain.llvm_dis] + toolchain.llvm_dis_data
+
     ctx.actions.run(
         executable = toolchain.node,
         arguments = [_entry_point(ctx).path, args],
         inputs = inputs,
         tools = _scripts(ctx),
         outputs = [out],
+        env = env,
         execution_requirements = {"supports-workers": "1", "requires-worker-protocol": "json"},
         mnemonic = "NvvmLink",
         progress_message = "Linking " + out.short_path,

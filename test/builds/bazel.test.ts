@@ -1,7 +1,9 @@
 /** Each checkout is a copy of the package and of examples/bazel, in a folder of its own. */
-import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { FLAGS } from '../../src/node/flags.ts';
+import { assemble, identification, moduleOf } from '../bitcode/support.ts';
 import { ROOT, runTool, scratchFolder } from '../support/command.ts';
 import { needs } from '../support/tools.ts';
 
@@ -13,7 +15,7 @@ function checkout(original = ROOT) {
   const { files } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   // The build writes files that begin as bundles do, and then renames them.
   const filter = (file) => !/^bazel-|js\.\d+$/.test(basename(file));
-  for (const name of [...files, 'examples/bazel']) {
+  for (const name of files) {
     cpSync(join(original, name), join(root, 'package', name), { recursive: true, filter });
   }
   const cwd = join(root, 'package/examples/bazel');
@@ -43,10 +45,13 @@ nvvm_link(
     srcs = ["probe.ll"],
     allow_undefined = True,
     arch = "sm_86",
+    device_debug = True,
     emit = "ptx",
     fma = 0,
     ftz = False,
+    generate_line_info = True,
     inline = "none",
+    jump_table_density = 0,
     keep = ["spare"],
     libdevice = "mine.ll",
     llc_args = ["-mattr=+ptx74"],
@@ -60,6 +65,19 @@ nvvm_link(
     verbose = True,
     verify_each = True,
 )
+
+nvvm_link(
+    name = "relocatable",
+    srcs = ["future.bc"],
+    arch = "sm_80",
+    emit = "cubin",
+    ptxas_args = ["-c", "-v"],
+)
+
+platform(
+    name = "elsewhere",
+    constraint_values = ["@platforms//os:windows", "@platforms//cpu:x86_32"],
+)
 `;
 
 const PROBE = `@spare = internal global i32 0
@@ -68,6 +86,19 @@ define float @probe(float %x) {
   %y = call float @__nv_mine(float %x)
   ret float %y
 }`;
+
+test('the rule and its page have every option that is not about files', () => {
+  const [rule, page] = ['bazel/private/nvvm_link.bzl', 'docs/bazel.md'].map((name) =>
+    readFileSync(join(ROOT, name), 'utf8'),
+  );
+  const names = { library: 'libraries', plugin: 'plugins', llc_arg: 'llc_args', ptxas_arg: 'ptxas_args' };
+  const attributes = Object.values(FLAGS)
+    .flat()
+    .filter(({ isCommandOnly, syntax }) => !isCommandOnly && !/^--(llc|ptxas) /.test(syntax))
+    .map(({ syntax }) => /--([\w-]+)/.exec(syntax)[1].replaceAll('-', '_'))
+    .map((name) => names[name] ?? name);
+  expect(attributes.filter((name) => !rule.includes(`    "${name}": `) || !page.includes(`\`${name}\``))).toEqual([]);
+});
 
 test('the example builds through the worker, from a shared cache, and in the sandbox', (context) => {
   needs(context, 'bazel', 'llc-22', 'ptxas');
@@ -96,10 +127,27 @@ test('the example builds through the worker, from a shared cache, and in the san
     const { stderr } = first.bazel('build', '//:probe');
     expect(stderr).toContain(words);
     expect(stderr).toContain('__CUDA_FTZ=0, __CUDA_PREC_DIV=0, __CUDA_PREC_SQRT=1, __CUDA_ARCH=860, KNOB=4321');
+    expect(stderr).toContain('-jump-table-density=0');
     expect(stderr).toContain('the module after pass reflect');
   }
   for (const words of ['.version 7.4', 'spare', 'div.full.f32', 'call'])
     expect(first.read('probe.ptx')).toContain(words);
+
+  // The toolchain's llvm-dis gets the record that our reader does not know; the host's tools suit no other platform.
+  first.write('future.bc', assemble(identification('LLVM30.1.0'), moduleOf([99])));
+  first.write(
+    'llvm-dis',
+    '#!/bin/sh\nwhile read -r line; do :; done\necho "; LLVM version 30.1.0"\necho "define ptx_kernel void @from_tool() { ret void }"',
+  );
+  const cwd = join(first.folder, 'examples/bazel');
+  chmodSync(join(cwd, 'llvm-dis'), 0o755);
+  const workspace = readFileSync(join(cwd, 'WORKSPACE'), 'utf8');
+  first.write('WORKSPACE', workspace.replace('_toolchain()', `_toolchain(llvm_dis = "${cwd}/llvm-dis")`));
+  const relocatable = first.bazel('build', '//:relocatable', '--strategy=NvvmLink=sandboxed');
+  expect(relocatable.stderr).toMatch(/ptxas info .*from_tool/);
+  const debug = '--toolchain_resolution_debug';
+  const { stderr } = first.bazel('build', '--nobuild', debug, '--extra_execution_platforms=//:elsewhere', '//:wave');
+  expect(stderr).toMatch(/Selected execution platform \S*:host, type @nvvm_link/);
 
   first.write('../../dist/nvvm-link.cjs', "console.error('the next release'); process.exit(1);");
   expect(first.bazel('build', '//:wave').stderr).toContain('the next release');
