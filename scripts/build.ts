@@ -115,8 +115,9 @@ async function commandBundle(): Promise<string> {
   return `${`//${JSON.stringify(contents)}`.padEnd(HEADER_LENGTH - 1)}\n${body}`;
 }
 
+/** Only Node's own modules are required, so any path will do. `import.meta.url` is lost in a user's CommonJS bundle. */
 const REQUIRE =
-  "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);";
+  "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(process.execPath);";
 
 mkdirSync('dist', { recursive: true });
 install('command.cjs', await commandBundle());
@@ -126,4 +127,5 @@ install(
   0o755,
 );
 install('index.js', await bundle('src/index.ts', { format: 'esm', banner: { js: REQUIRE } }));
+install('index.cjs', await bundle('src/index.ts', { format: 'cjs' }));
 await new Bundle(resolve('dist'), createRequire(import.meta.url), importModule).fillCache();

@@ -3,5 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { declarationsOf } from './declarations.ts';
 import { noticesFor } from './notices.ts';
 
-writeFileSync('dist/index.d.ts', declarationsOf('src/index.ts'));
+const declarations = declarationsOf('src/index.ts');
+// TypeScript takes the extension to say whether the module is CommonJS.
+for (const name of ['index.d.ts', 'index.d.cts']) writeFileSync(`dist/${name}`, declarations);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(['src/cli/main.ts', 'src/index.ts']));

@@ -21,7 +21,7 @@ function bundledPackages(entryPoints: string[]): string[] {
 
 function noticeOf(folder: string): string {
   const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  const licence = readdirSync(folder).find((file: string) => /^licen[cs]e/i.test(file));
+  const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
   if (licence === undefined) throw new Error(`${name} is bundled, but has no licence file`);
   return `${RULE}\n${name} ${version}\n\n${readFileSync(join(folder, licence), 'utf8').trim()}\n`;
 }
