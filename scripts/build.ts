@@ -52,7 +52,6 @@ const lazyChildProcess: Plugin = {
 const LATER_PARTS: Readonly<Record<string, readonly [RegExp, string]>> = {
   builtin: [/builtin\/index\.ts$/, 'src/builtin/index.ts'],
   'correctly-rounded': [/correctly-rounded\/index\.ts$/, 'src/builtin/correctly-rounded/index.ts'],
-  execa: [/^execa$/, 'execa'],
 };
 
 /** Takes `importModule` and the later parts from the launcher's `Host`. */

@@ -22,7 +22,7 @@ function tryInstall(project: string, source: string): void {
   assert.deepEqual(visible, ['nvvm-link'], 'the package has no dependencies');
   const installed = join(project, 'node_modules', 'nvvm-link');
   for (const name of readdirSync(installed)) assert.match(name, PACKED);
-  assert.match(readFileSync(join(installed, 'dist', 'THIRD-PARTY-NOTICES.txt'), 'utf8'), /^execa \d/m);
+  assert.match(readFileSync(join(installed, 'dist', 'THIRD-PARTY-NOTICES.txt'), 'utf8'), /^commander \d/m);
   assert.match(readFileSync(join(installed, 'bazel', 'defs.bzl'), 'utf8'), /^nvvm_link =/m);
   tryCommand(project);
   tryLibrary(project);

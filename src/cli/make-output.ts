@@ -1,7 +1,7 @@
 /** Makes one output from its inputs: what a single run and each item of `--out-dir` have in common. */
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { type Linked, runLinkJob } from '../core/link-job.ts';
+import { type Linked, type LinkJob, runLinkJob } from '../core/link-job.ts';
 import type { CompileOptions } from '../core/options.ts';
 import { type Diagnostic, UsageError } from '../ir/diagnostics.ts';
 import type { Host } from '../link/host.ts';
@@ -15,6 +15,8 @@ import type { Channels } from './channels.ts';
 import { tuneForInput } from './tuning.ts';
 
 export type Format = 'll' | 'ptx' | 'cubin';
+
+const LARGEST_SHORT_LINK_BYTES = 256 * 1024;
 
 export interface Output {
   readonly chunks: readonly Buffer[];
@@ -47,9 +49,13 @@ export async function linkAndCompile(
   libraries: readonly Input[],
   options: CompileOptions,
   host: Host,
+  startsToolsEarly: boolean = false,
 ): Promise<Outcome> {
   const plugins = options.plugin === undefined ? [] : await loadPlugins().importPlugins(options.plugin);
-  const linked = runLinkJob({ modules, libraries, options, plugins }, host);
+  const link = (whenLoaded?: LinkJob['whenLoaded']): Linked =>
+    runLinkJob({ modules, libraries, options, plugins, whenLoaded }, host);
+  if (startsToolsEarly && options.emit !== undefined) return loadToolchain().compileWithHeadStart(link, options);
+  const linked = link();
   if (options.emit === undefined) return { linked, diagnostics: diagnosticsForIr(linked, options) };
   return { linked, ...(await loadToolchain().compileLinked(linked, options)) };
 }
@@ -58,8 +64,12 @@ export async function makeOutput(inputs: readonly string[], parsed: Arguments, c
   const emit = formatOf(parsed);
   const options = { ...parsed.options, emit: emit === 'll' ? undefined : emit };
   const modules = inputs.map((path) => (path === '-' ? channels.readInput() : readFileInput(path)));
-  tuneForInput(modules.reduce((total: number, { bytes }) => total + bytes.length, 0));
-  const { linked, ptx, cubin, diagnostics } = await linkAndCompile(modules, [], options, NODE_HOST);
+  const size = modules.reduce((total, { bytes }) => total + bytes.length, 0);
+  tuneForInput(size);
+  // While a tool waits, an interrupt is put off until the link ends, so the link must be sure to be short.
+  const isShort = size < LARGEST_SHORT_LINK_BYTES && options.plugin === undefined;
+  const isAlone = parsed.command.outDir === undefined;
+  const { linked, ptx, cubin, diagnostics } = await linkAndCompile(modules, [], options, NODE_HOST, isShort && isAlone);
   const chunks = ptx === undefined ? linked.chunks : [cubin ?? ptx];
   return { chunks, diagnostics, others: [...linked.filesRead, ...namedFiles(parsed)] };
 }

@@ -30,6 +30,8 @@ export interface LinkJob {
   readonly options: LinkOptions;
   /** What `options.plugin` comes to. */
   readonly plugins: readonly Pass[];
+  /** Sees the merged inputs before any pass has run, and again if the link starts over. */
+  readonly whenLoaded?: (module: Module, arch: Architecture) => void;
 }
 
 export interface Linked {
@@ -88,6 +90,7 @@ function attempt(
   if (options.verifyEach) refuseFaults(verifyModule(module));
 
   const settings = resolveSettings(options, module);
+  job.whenLoaded?.(module, settings.arch);
   const steps = stepsOf(passes, settings, areNamed);
   const specialization = specializationOf(passes, steps, options);
   const files = [

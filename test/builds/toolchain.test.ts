@@ -154,6 +154,26 @@ describe('running tools', () => {
     expect(run('k.ll', '--emit=ptx', '--opt=2').stderr).toContain('--opt needs the opt');
   });
 
+  test.for([
+    ['the right arguments', WAVE],
+    ['too low a PTX version', WAVE.replaceAll('__nv_expf', '__nv_fast_tanhf')],
+  ])('an llc that was started early with %s changes no result', async ([, source], context) => {
+    const { run, path } = withTools(context, { llc: 'llc-22', opt: 'opt-22' }, { 'k.ll': source });
+    const program = new Program();
+    program.addModule(source, 'k.ll');
+    for (const opt of ['--opt=0', '--opt=3']) {
+      const options = ['--arch=sm_75', '--libdevice=builtin', `--llc=${path('bin/llc')}`, opt];
+      const { ptx } = await program.compile(options);
+      expect(run('k.ll', '--emit=ptx', ...options)).toEqual({ status: 0, stdout: ptx, stderr: '' });
+    }
+  });
+
+  test('a link that fails does not wait for the llc that was started early', (context) => {
+    const files = { 'k.ll': WAVE.replaceAll('__nv_expf', '__nv_nothing'), 'bin/llc': `#!/bin/sh\nexec ${SLEEP} 500` };
+    const { status, stderr } = withTools(context, {}, files).run('k.ll', '--emit=ptx');
+    expect([status, stderr]).toEqual([1, expect.stringContaining('__nv_nothing')]);
+  });
+
   test('--ptxas-arg=-c gives cubins that nvlink joins, and what -v prints is a note', (context) => {
     const files = {
       'k.ll': kernel('%y = call float @other(float %x)', { rest: 'declare float @other(float)' }),

@@ -50,7 +50,7 @@ describe('the command', () => {
     const { shipped, own, run } = installation();
     rmSync(shipped, { recursive: true });
     expect(run()).toEqual(expected);
-    expect(readdirSync(own).sort()).toEqual(['builtin', 'execa', 'main']);
+    expect(readdirSync(own).sort()).toEqual(['builtin', 'main']);
     const { ino } = statSync(join(own, 'main'));
     expect(run()).toEqual(expected);
     expect(statSync(join(own, 'main')).ino).toBe(ino);

@@ -1,10 +1,13 @@
-/** From linked IR to PTX and a cubin. Only `lazy.ts` imports this, because execa is slow to load. */
+/** From linked IR to PTX and a cubin. Only `lazy.ts` imports this, because `child_process` is slow to load. */
 
-import type { Linked } from '../../core/link-job.ts';
+import type { Linked, LinkJob } from '../../core/link-job.ts';
 import type { CompileOptions } from '../../core/options.ts';
+import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, fail, LinkError, UsageError } from '../../ir/diagnostics.ts';
+import type { Module } from '../../ir/module.ts';
 import { pointerSizesOf } from '../llc-flags.ts';
-import { generatePtx } from './llc.ts';
+import { HeadStart } from './head-start.ts';
+import { generatePtx, startFirstTools } from './llc.ts';
 import { assemble, findPtxas } from './ptxas.ts';
 import { requirementsOf } from './requirements.ts';
 
@@ -15,10 +18,37 @@ export interface Compiled {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+/** Runs `link`, with the tools started as soon as it has read its inputs, and compiles the result. */
+export async function compileWithHeadStart(
+  link: (whenLoaded: LinkJob['whenLoaded']) => Linked,
+  options: CompileOptions,
+): Promise<Compiled & { readonly linked: Linked }> {
+  const headStart = new HeadStart();
+  const startTools = (module: Module, arch: Architecture): void => {
+    try {
+      refuseTakenArguments(options);
+      const [requirements, ptxas] = [requirementsOf(module), findPtxas(options.ptxas)];
+      startFirstTools({ arch, requirements, hasShortPointers: false, options, ptxas, headStart });
+    } catch (error) {
+      // `compileLinked` will meet it again, after any error of the link.
+      if (!(error instanceof LinkError)) throw error;
+    }
+  };
+  try {
+    const linked = link(startTools);
+    return { linked, ...(await compileLinked(linked, options, headStart)) };
+  } finally {
+    headStart.endUnused();
+  }
+}
+
 /** Throws a `LinkError` that holds the warnings so far too. */
-export async function compileLinked(linked: Linked, options: CompileOptions): Promise<Compiled> {
-  refuseTaken('--llc-arg', options.llcArg, /^--?(mcpu|march|o)(=|$)/);
-  refuseTaken('--ptxas-arg', options.ptxasArg, /^(-arch|--gpu-name|-o|--output-file)(=|$)/);
+export async function compileLinked(
+  linked: Linked,
+  options: CompileOptions,
+  headStart: HeadStart = new HeadStart(),
+): Promise<Compiled> {
+  refuseTakenArguments(options);
   const { chunks, module, arch } = linked;
   const pointers = pointerSizesOf(linked);
   const diagnostics = [...linked.diagnostics, ...pointers.warnings];
@@ -29,14 +59,19 @@ export async function compileLinked(linked: Linked, options: CompileOptions): Pr
       fail(`a cubin runs on one architecture, and the module names none; give --arch, such as --arch=sm_80`);
     }
     const assembler = options.emit === 'cubin' ? (ptxas ?? refuseWithoutPtxas()) : undefined;
-    const job = { ir: Buffer.concat(chunks), arch, requirements, hasShortPointers: pointers.areShort, options, ptxas };
-    const { ptx, ...generated } = await generatePtx(job);
+    const job = { arch, requirements, hasShortPointers: pointers.areShort, options, ptxas, headStart };
+    const { ptx, ...generated } = await generatePtx(Buffer.concat(chunks), job);
     diagnostics.push(...generated.diagnostics);
     const assembled = assembler === undefined ? undefined : await assemble(assembler, ptx, arch, requirements, options);
     return { ptx, cubin: assembled?.cubin, diagnostics: [...diagnostics, ...(assembled?.diagnostics ?? [])] };
   } catch (error) {
     throw error instanceof LinkError ? new LinkError([...diagnostics, ...error.diagnostics]) : error;
   }
+}
+
+function refuseTakenArguments({ llcArg, ptxasArg }: CompileOptions): void {
+  refuseTaken('--llc-arg', llcArg, /^--?(mcpu|march|o)(=|$)/);
+  refuseTaken('--ptxas-arg', ptxasArg, /^(-arch|--gpu-name|-o|--output-file)(=|$)/);
 }
 
 function refuseTaken(flag: string, words: readonly string[] | undefined, ours: RegExp): void {

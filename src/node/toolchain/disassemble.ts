@@ -1,7 +1,8 @@
-/** The way round bitcode that the native reader does not know. Load it only then, because execa is slow to load. */
-import { execaSync } from 'execa';
+/** The way round bitcode that the native reader does not know. */
+import { spawnSync } from 'node:child_process';
 import { majorVersionOf, type UnsupportedBitcode } from '../../bitcode/unsupported.ts';
 import { fail, wholeFile } from '../../ir/diagnostics.ts';
+import { errorCode } from '../files.ts';
 import { findProgram, installedTools, type LlvmTool, llvmToolAt, majorOf } from './find.ts';
 
 const LARGEST_TEXT_BYTES = 2 ** 28;
@@ -24,19 +25,12 @@ export function disassemble(name: string, bytes: Buffer, { reason, producer }: U
     fail(`${problem} by itself; install ${needed} and put it on the PATH, or give the module as text`, wholeFile(name));
   }
   // Through standard input, so that no path gets into the text.
-  const result = execaSync(tool.path, ['-', '-o', '-'], {
-    input: bytes,
-    encoding: 'buffer',
-    stripFinalNewline: false,
-    maxBuffer: LARGEST_TEXT_BYTES,
-    reject: false,
-  });
-  if (!result.failed) return Buffer.from(result.stdout.buffer, result.stdout.byteOffset, result.stdout.length);
+  const options = { input: bytes, maxBuffer: LARGEST_TEXT_BYTES };
+  const { status, signal, stdout, stderr, error } = spawnSync(tool.path, ['-', '-o', '-'], options);
+  if (status === 0 && error === undefined) return stdout;
   // After its first line, a crashing LLVM tool prints its stack.
-  const [said] = Buffer.from(result.stderr ?? [])
-    .toString()
-    .trim()
-    .split('\n');
-  const words = result.isMaxBuffer ? 'its output is larger than 256 MiB' : said || result.shortMessage;
+  const [said] = `${stderr ?? ''}`.trim().split('\n');
+  const ending = error?.message ?? `it ended with ${signal ?? `exit status ${status}`}`;
+  const words = errorCode(error) === 'ENOBUFS' ? 'its output is larger than 256 MiB' : said || ending;
   return fail(`${problem}, and ${tool.path} failed on it: ${words}`, wholeFile(name));
 }

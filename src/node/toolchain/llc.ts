@@ -5,18 +5,19 @@ import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, diagnostic, fail, LinkError } from '../../ir/diagnostics.ts';
 import { SHORT_POINTERS_FLAG } from '../llc-flags.ts';
 import { findProgram, installedTools, type LlvmTool, llvmToolAt, majorOf, optFor } from './find.ts';
-import { type Outcome, quoted, runTool, warningsOf } from './process.ts';
+import type { HeadStart } from './head-start.ts';
+import { type Command, type Outcome, quoted, warningsOf } from './process.ts';
 import { doubtsAbout, predates, ptxVersions, withVersionNeeded } from './ptx-version.ts';
 import { ATTRIBUTES_MAJOR, type Requirements } from './requirements.ts';
 
 export interface LlcJob {
-  readonly ir: Buffer;
   readonly arch: Architecture;
   readonly requirements: Requirements;
   readonly hasShortPointers: boolean;
   readonly options: CompileOptions;
   /** Its release limits the PTX version. */
   readonly ptxas: string | undefined;
+  readonly headStart: HeadStart;
 }
 
 export interface Generated {
@@ -45,14 +46,26 @@ const PTX_FEATURE = /\+ptx\d/;
 const SHORT_POINTERS = /^--?nvptx-short-ptr\b/;
 const NEWER_LLVM = 'install a newer LLVM, or name its llc with --llc';
 
-export async function generatePtx(job: LlcJob): Promise<Generated> {
+/** Starts the tools that `generatePtx` would run first. */
+export function startFirstTools(job: LlcJob): void {
+  for (const llc of candidatesFor(job)) {
+    if (refusalBeforeRunning(llc, job) !== undefined) continue;
+    const opt = job.options.opt ? optFor(llc) : undefined;
+    if (opt !== undefined) job.headStart.start(optCommand(opt, job));
+    const [command] = llcCommands(llc, job);
+    job.headStart.start(command);
+    return;
+  }
+}
+
+export async function generatePtx(ir: Buffer, job: LlcJob): Promise<Generated> {
   const refusals: Refusal[] = [];
   for (const llc of candidatesFor(job)) {
     // What one release fails to compile, an older one will not.
     const isOutdone = ({ obstacle, llc: other }: Refusal): boolean =>
       obstacle === Obstacle.Code && (majorOf(other) === 0 || majorOf(other) >= majorOf(llc));
     if (refusals.some(isOutdone)) continue;
-    const result = await generateWith(llc, job);
+    const result = refusalBeforeRunning(llc, job) ?? (await generateWith(llc, ir, job));
     if ('ptx' in result) return result;
     refusals.push(result);
   }
@@ -96,38 +109,42 @@ function* candidatesFor(job: LlcJob): Generator<LlvmTool> {
   yield* lastResorts;
 }
 
-async function generateWith(llc: LlvmTool, job: LlcJob): Promise<Generated | Refusal> {
-  const { arch, requirements, options } = job;
+function refusalBeforeRunning(llc: LlvmTool, { arch, requirements }: LlcJob): Refusal | undefined {
   if (requirements.hasOpaquePointers && (llc.major ?? OPAQUE_POINTERS_MAJOR) < OPAQUE_POINTERS_MAJOR) {
     const problem = `${llc.path} is of LLVM ${llc.major}, and opaque pointers (ptr) need ${OPAQUE_POINTERS_MAJOR} or newer`;
     return { llc, obstacle: Obstacle.Pointers, message: `${problem}; ${NEWER_LLVM}` };
   }
-  if (predates(llc, arch)) return { llc, ...unknownArchitecture(llc.path, arch) };
+  return predates(llc, arch) ? { llc, ...unknownArchitecture(llc.path, arch) } : undefined;
+}
+
+async function generateWith(llc: LlvmTool, ir: Buffer, job: LlcJob): Promise<Generated | Refusal> {
+  const { arch, requirements, options } = job;
   const diagnostics: Diagnostic[] = [];
   if (ignoresAttributes(llc, requirements)) {
     const problem = `${llc.path} may ignore "${requirements.newAttribute}", which came with LLVM ${ATTRIBUTES_MAJOR}`;
     diagnostics.push(diagnostic('warning', `${problem}; ${NEWER_LLVM}`));
   }
-  const run = async (path: string, args: readonly string[], input: Buffer): Promise<Buffer | Refusal> => {
-    const outcome = await runTool(path, args, input);
-    if (options.verbose) diagnostics.push(diagnostic('note', `ran: ${[path, ...args].join(' ')}`));
+  const run = async (command: Command, input: Buffer): Promise<Buffer | Refusal> => {
+    const [path] = command;
+    const outcome = await job.headStart.take(command).finish(input);
+    if (options.verbose) diagnostics.push(diagnostic('note', `ran: ${command.join(' ')}`));
     const refusal = refusalIn(outcome, path, arch);
     if (refusal !== undefined) return { llc, ...refusal };
     diagnostics.push(...warningsOf(path, outcome.said));
     return outcome.output;
   };
 
-  let module: Buffer | Refusal = job.ir;
+  let module: Buffer | Refusal = ir;
   if (options.opt) {
     const opt = optFor(llc);
     const message = `--opt needs the opt of the same release as ${llc.path}; install it beside llc or on PATH`;
     if (opt === undefined) return { llc, obstacle: Obstacle.NoOpt, message };
-    module = await run(opt, [`-O${options.opt}`, `-mcpu=${arch.name}`, ...pointerArguments(job)], job.ir);
+    module = await run(optCommand(opt, job), ir);
     if ('obstacle' in module) return module;
   }
   let result: Buffer | Refusal = module;
-  for (const args of argumentLists(llc, job)) {
-    result = await run(llc.path, args, module);
+  for (const command of llcCommands(llc, job)) {
+    result = await run(command, module);
     if (!('obstacle' in result) || result.obstacle !== Obstacle.Code) break;
   }
   if ('obstacle' in result) return result;
@@ -137,14 +154,18 @@ async function generateWith(llc: LlvmTool, job: LlcJob): Promise<Generated | Ref
   return { ptx: await withVersionNeeded(result, job.ptxas), diagnostics };
 }
 
+function optCommand(opt: string, job: LlcJob): Command {
+  return [opt, `-O${job.options.opt}`, `-mcpu=${job.arch.name}`, ...pointerArguments(job)];
+}
+
 /** opt must see the pointers as llc will. */
 function pointerArguments({ hasShortPointers, options }: LlcJob): string[] {
   const given = options.llcArg?.filter((word) => SHORT_POINTERS.test(word)) ?? [];
   return given.length === 0 && hasShortPointers ? [SHORT_POINTERS_FLAG] : given;
 }
 
-/** llc's arguments, for each PTX version that is worth a try. The user's own take the place of ours. */
-function* argumentLists(llc: LlvmTool, job: LlcJob): Generator<string[]> {
+/** A command for each PTX version that is worth a try. The user's own arguments take the place of ours. */
+function* llcCommands(llc: LlvmTool, job: LlcJob): Generator<Command> {
   const { arch, requirements, options, ptxas } = job;
   const { llcArg = [], jumpTableDensity } = options;
   const common = [`-march=${requirements.machine}`, `-mcpu=${arch.name}`];
@@ -155,10 +176,10 @@ function* argumentLists(llc: LlvmTool, job: LlcJob): Generator<string[]> {
     if (jumpTableDensity !== undefined && !isGiven(job, new RegExp(`^--?${flag}\\b`)))
       common.push(`-${flag}=${jumpTableDensity}`);
   }
-  if (isGiven(job, PTX_FEATURE)) yield [...common, ...llcArg];
+  if (isGiven(job, PTX_FEATURE)) yield [llc.path, ...common, ...llcArg];
   else
     for (const version of ptxVersions(llc, ptxas, arch, requirements))
-      yield [...common, `-mattr=+ptx${version}`, ...llcArg];
+      yield [llc.path, ...common, `-mattr=+ptx${version}`, ...llcArg];
 }
 
 function unknownArchitecture(path: string, { name }: Architecture): Omit<Refusal, 'llc'> {
