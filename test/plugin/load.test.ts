@@ -73,7 +73,10 @@ describe('the command', () => {
 
   test('runs the plugins that the guide prints', () => {
     const guide = readFileSync(join(ROOT, 'docs/plugins.md'), 'utf8');
-    const plugins = [...guide.matchAll(/^```js\n(export default .*?)^```/gms)].map(([, text], i) => [`${i}.mjs`, text]);
+    const plugins = [...guide.matchAll(/^```js\n((?:\/\/ \S+\n)?export default .*?)^```/gms)].map(([, text], i) => [
+      `${i}.mjs`,
+      text,
+    ]);
     const source =
       'define ptx_kernel void @k(i32 %a, i32 %b, ptr %p) {\n%q = udiv i32 %a, 8\n%r = sdiv i32 %q, %b\nstore i32 %r, ptr %p\nret void\n}';
     const cwd = folderWith({ ...Object.fromEntries(plugins), 'in.ll': source });

@@ -35,18 +35,26 @@ export class Library {
     this.machine = new Machine(parse(ir), { hardware });
   }
 
-  /** The return value, then what is stored through each pointer. */
-  run({ name, result, parameters }: Signature, args: Arguments): Arguments {
-    const { machine } = this;
-    const pass = ({ type, role }: Parameter, index: number): Plain =>
-      role === 'value' ? args[index] : machine.allocate(type, role === 'vector' ? args.slice(index) : [0]);
-    const passed = parameters.map(pass);
-    const returned = machine.call(`call_${name}`, passed);
-    const results = result ? [returned] : [];
-    for (const [index, { type, role }] of parameters.entries()) {
-      if (role === 'result') results.push(machine.read(type, passed[index] as bigint));
-      if (role !== 'value') machine.memory.free(passed[index] as bigint);
-    }
-    return results as Arguments;
+  run(signature: Signature, args: Arguments): Arguments {
+    return callOn(this.machine, `call_${signature.name}`, signature, args);
   }
+}
+
+/** The return value, then what is stored through each pointer. */
+export function callOn(
+  machine: Machine,
+  callee: string,
+  { result, parameters }: Signature,
+  args: Arguments,
+): Arguments {
+  const pass = ({ type, role }: Parameter, index: number): Plain =>
+    role === 'value' ? args[index] : machine.allocate(type, role === 'vector' ? args.slice(index) : [0]);
+  const passed = parameters.map(pass);
+  const returned = machine.call(callee, passed);
+  const results = result ? [returned] : [];
+  for (const [index, { type, role }] of parameters.entries()) {
+    if (role === 'result') results.push(machine.read(type, passed[index] as bigint));
+    if (role !== 'value') machine.memory.free(passed[index] as bigint);
+  }
+  return results as Arguments;
 }
