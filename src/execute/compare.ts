@@ -30,6 +30,8 @@ export function compareFloats(predicate: string, read: (bits: bigint) => number)
 export function setPredicate(opcode: PtxOpcode): Operation | undefined {
   const [{ bits, signed, format }] = opcode.types;
   const test = opcode.text.split('.')[1];
+  if (format && (test === 'num' || test === 'nan') && opcode.take(test))
+    return compareFloats(test === 'num' ? 'ord' : 'uno', format.decode);
   const [order, orUnordered] = [test.slice(0, 2), test.slice(2) === 'u'];
   if (!ORDERS[order] || !opcode.take(test)) return undefined;
   if (!format) return compareIntegers(`${signed ? 's' : 'u'}${order}`, bits);

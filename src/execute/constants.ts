@@ -1,4 +1,4 @@
-import { expressionOpcode, floatValue, integerValue, stringValue, stripConstantCasts } from '../ir/constants.ts';
+import { expressionOpcode, floatLiteralValue, integerValue, stringValue, stripConstantCasts } from '../ir/constants.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
 import { arrayType, integerType, KEYWORD_TYPES, PTR, type Type } from '../ir/types.ts';
@@ -12,11 +12,12 @@ const ZEROS: readonly string[] = ['zeroinitializer', 'null', 'undef', 'poison'];
 
 export function literalDatum(constant: Constant): Datum {
   if (ZEROS.includes(constant.text)) return zeroOf(constant.type);
-  const real = floatValue(constant);
+  const isSpeltAsDouble = constant.type.kind === 'float' && !/^0x[H-R]/.test(constant.text);
+  const real = isSpeltAsDouble ? floatLiteralValue(constant.text) : undefined;
   if (real !== undefined) return formatOf(constant.type).encode(real);
   const text = stringValue(constant);
   if (text !== undefined) return [...text].map((byte: string): Datum => BigInt(byte.charCodeAt(0)));
-  const bits = constant.text.startsWith('0xH') ? BigInt(`0x${constant.text.slice(3)}`) : integerValue(constant);
+  const bits = /^0x[HR]/.test(constant.text) ? BigInt(`0x${constant.text.slice(3)}`) : integerValue(constant);
   if (bits === undefined) throw new ExecutionError(`the constant ${constant.text} is not modelled`);
   return bits;
 }

@@ -2,7 +2,7 @@
 
 import { elementOf, type Type } from '../ir/types.ts';
 import { ExecutionError } from './ptx-opcode.ts';
-import { convert, F16, F32, F64, type FloatFormat } from './softfloat.ts';
+import { BF16, convert, F16, F32, F64, type FloatFormat } from './softfloat.ts';
 
 /** A scalar is its bits, so that a NaN's payload survives. Vectors, arrays and structs are lists. */
 export type Datum = bigint | readonly Datum[];
@@ -10,7 +10,7 @@ export type Datum = bigint | readonly Datum[];
 /** What a caller gives and gets: numbers for floats, signed bigints for integers and pointers, lists for the rest. */
 export type Plain = number | bigint | readonly Plain[];
 
-const FORMATS: Readonly<Record<string, FloatFormat>> = { half: F16, float: F32, double: F64 };
+const FORMATS: Readonly<Record<string, FloatFormat>> = { half: F16, bfloat: BF16, float: F32, double: F64 };
 
 export function formatOf(type: Type): FloatFormat {
   const format = FORMATS[type.text];

@@ -12,7 +12,7 @@ import { CompiledFunction, type Host, type Observer } from './compile.ts';
 import { Constants } from './constants.ts';
 import { type Datum, type Plain, sizeOf, toDatum, toPlain } from './data.ts';
 import { type Evaluator, lanewise } from './evaluate.ts';
-import { intrinsicOperation } from './intrinsics.ts';
+import { checkedProduct, intrinsicOperation } from './intrinsics.ts';
 import { Memory } from './memory.ts';
 import { compileAssembly } from './ptx.ts';
 import { ExecutionError, type Hardware } from './ptx-opcode.ts';
@@ -171,6 +171,8 @@ export class Machine {
         return 0n;
       };
     }
+    const checked = checkedProduct(name);
+    if (checked) return checked;
     const operation = intrinsicOperation(name.replace(/\.v\d+([if]\d+)$/, '.$1'), this.host.flushes(caller), hardware);
     if (!operation) throw new ExecutionError(`@${name} is neither defined nor modelled`);
     return lanewise(operation);

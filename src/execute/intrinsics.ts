@@ -1,5 +1,6 @@
 /** The arithmetic intrinsics of LLVM and NVVM, each as the PTX instruction that llc makes of it. */
 
+import type { Datum } from './data.ts';
 import { ptxOperation } from './ptx.ts';
 import type { Hardware, Operation } from './ptx-opcode.ts';
 
@@ -107,6 +108,16 @@ function compound(name: string): Operation | undefined {
   const bits = BigInt(width);
   return (high: bigint, low: bigint, amount: bigint): bigint =>
     BigInt.asUintN(Number(width), ((high << bits) | low) >> (stem === 'fshl' ? bits - (amount % bits) : amount % bits));
+}
+
+/** `llvm.umul.with.overflow` of scalars, which has two results. */
+export function checkedProduct(symbol: string): ((operands: Datum[]) => Datum) | undefined {
+  const width = /^llvm\.umul\.with\.overflow\.i(\d+)$/.exec(symbol)?.[1];
+  if (width === undefined) return undefined;
+  return ([a, b]: Datum[]): Datum => {
+    const product = (a as bigint) * (b as bigint);
+    return [BigInt.asUintN(Number(width), product), BigInt(product >> BigInt(width) !== 0n)];
+  };
 }
 
 /** `flushes` tells whether the caller's plain f32 arithmetic does. */

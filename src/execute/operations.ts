@@ -81,8 +81,11 @@ export function scalarOperation({ opcode, flags, operandType, resultType, flushe
   const template = PTX_OPCODES[opcode];
   if (!template) throw new ExecutionError(`the instruction ${opcode} is not modelled`);
   for (const type of [from, to]) if (type.kind === 'float') formatOf(type);
+  const spelt = (type: Type): string => `${type.text === 'bfloat' ? 'b' : ''}f${type.bits}`;
   return ptxOperation(
     template
+      .replace('fT', spelt(to))
+      .replace('fF', spelt(from))
       .replace('T', `${bitsOf(to)}`)
       .replace('F', `${bitsOf(from)}`)
       .replace('Z', ftz ? '.ftz' : ''),

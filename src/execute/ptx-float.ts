@@ -87,8 +87,10 @@ export function floatOperation(opcode: PtxOpcode, format: FloatFormat, hardware:
   const signBit = 1n << BigInt(format.bits - 1);
   if (opcode.name === 'copysign') return (sign: bigint, x: bigint): bigint => (sign & signBit) | (x & ~signBit);
   const ftz = opcode.take('ftz');
-  const formula =
-    approximateFormula(opcode, ftz, hardware) ?? exactFormula(opcode.name, format, opcode.takeRounding() ?? 'rn');
+  const keepsNan = (opcode.name === 'min' || opcode.name === 'max') && opcode.take('NaN');
+  const formula = keepsNan
+    ? (a: number, b: number): number => (opcode.name === 'min' ? Math.min(a, b) : Math.max(a, b))
+    : (approximateFormula(opcode, ftz, hardware) ?? exactFormula(opcode.name, format, opcode.takeRounding() ?? 'rn'));
   if (!formula) return undefined;
   const [read, write] = [reader(format, ftz), writer(format, ftz, opcode.take('sat'))];
   return (a: bigint, b?: bigint, c?: bigint): bigint =>

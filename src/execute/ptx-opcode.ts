@@ -1,4 +1,4 @@
-import { F16, F32, F64, type FloatFormat, type Rounding } from './softfloat.ts';
+import { BF16, F16, F32, F64, type FloatFormat, type Rounding } from './softfloat.ts';
 
 /** Every scalar is its bits, as an unsigned integer. */
 export type Operation = (...operands: bigint[]) => bigint;
@@ -12,7 +12,7 @@ export type Hardware = 'ideal' | 'rough' | 'unknown';
 /** The program did something that is undefined, or that the executor does not model. */
 export class ExecutionError extends Error {}
 
-const FLOAT_FORMATS: Readonly<Record<string, FloatFormat>> = { f16: F16, f32: F32, f64: F64 };
+const FLOAT_FORMATS: Readonly<Record<string, FloatFormat>> = { bf16: BF16, f16: F16, f32: F32, f64: F64 };
 
 export interface PtxType {
   readonly bits: number;
@@ -29,13 +29,13 @@ export class PtxOpcode {
 
   constructor(text: string) {
     const [name, ...rest] = text.split('.');
-    const isType = (word: string): boolean => /^[bsuf]\d+$/.test(word);
+    const isType = (word: string): boolean => /^(bf|[bsuf])\d+$/.test(word);
     this.text = text;
     this.name = name;
     this.modifiers = new Set(rest.filter((word: string): boolean => !isType(word)));
     this.types = rest.filter(isType).map(
       (word: string): PtxType => ({
-        bits: Number(word.slice(1)),
+        bits: Number(word.replace(/^\D+/, '')),
         signed: word[0] === 's',
         format: FLOAT_FORMATS[word],
       }),

@@ -14,8 +14,17 @@ function lookUp(opcode: PtxOpcode, hardware: Hardware, carry: Carry): Operation 
   return format ? floatOperation(opcode, format, hardware) : integerOperation(opcode, carry);
 }
 
+/** An `x2` form works on both halves of its registers. `cvt` takes the upper half's operand first. */
+function onPairs(text: string, single: Operation): Operation {
+  const join = (high: bigint, low: bigint): bigint => (high << 16n) | low;
+  if (text.startsWith('cvt.')) return (high: bigint, low: bigint): bigint => join(single(high), single(low));
+  return (...operands: bigint[]): bigint =>
+    join(single(...operands.map((pair) => pair >> 16n)), single(...operands.map((pair) => pair & 0xffffn)));
+}
+
 /** An opcode or modifier that is not modelled is an error, never a guess. */
 export function ptxOperation(text: string, hardware: Hardware = 'ideal', carry: Carry = { value: 0n }): Operation {
+  if (text.includes('f16x2')) return onPairs(text, ptxOperation(text.replace('f16x2', 'f16'), hardware));
   const opcode = new PtxOpcode(text);
   const operation = lookUp(opcode, hardware, carry);
   if (!operation || !opcode.isUnderstood) throw new ExecutionError(`the PTX instruction ${text} is not modelled`);

@@ -59,6 +59,11 @@ export const F16: FloatFormat = floatFormat(16, 11, {
   },
 });
 
+export const BF16: FloatFormat = floatFormat(16, 8, {
+  decode: (bits: bigint): number => F32.decode(BigInt.asUintN(16, bits) << 16n),
+  encode: (value: number): bigint => F32.encode(value) >> 16n,
+});
+
 export function flush(x: number, format: FloatFormat): number {
   return Math.abs(x) < format.leastNormal ? x * 0 : x;
 }
@@ -125,8 +130,11 @@ export function fma(a: number, b: number, c: number, format: FloatFormat, roundi
   return roundDyadic([sum, exponent], format, rounding);
 }
 
-/** Rounding to f64 and then to f32 is harmless for the basic operations, so JavaScript's own serve for `rn`. */
-const nearest = (x: number, format: FloatFormat): number => (format === F32 ? Math.fround(x) : x);
+/** Rounding to f64 and then to a narrower format is harmless for the basic operations, so JavaScript's own serve for `rn`. */
+function nearest(x: number, format: FloatFormat): number {
+  if (format === F32) return Math.fround(x);
+  return format === F64 ? x : convert(x, format, 'rn');
+}
 
 export function add(a: number, b: number, format: FloatFormat, rounding: Rounding): number {
   return rounding === 'rn' ? nearest(a + b, format) : fma(a, 1, b, format, rounding);
