@@ -20,13 +20,16 @@ import { importModule } from '../src/node/import-module.ts';
 const lazyParts: Plugin = {
   name: 'lazy-parts',
   setup(bundler: PluginBuild): void {
-    bundler.onLoad({ filter: /[\\/]src[\\/]\w+[\\/]lazy\.ts$/ }, ({ path }: OnLoadArgs): OnLoadResult => {
-      let contents = readFileSync(path, 'utf8');
-      for (const [line, name, file] of contents.matchAll(/^import \* as (\w+) from ('.*');$/gm)) {
-        contents = contents.replace(line, '').replace(`=> ${name};`, `=> require(${file});`);
-      }
-      return { contents, loader: 'ts' };
-    });
+    bundler.onLoad(
+      { filter: /[\\/](src[\\/]\w+|passes([\\/]\w+)?)[\\/]lazy\.ts$/ },
+      ({ path }: OnLoadArgs): OnLoadResult => {
+        let contents = readFileSync(path, 'utf8');
+        for (const [line, name, file] of contents.matchAll(/^import \* as (\w+) from ('.*');$/gm)) {
+          contents = contents.replace(line, '').replace(`=> ${name};`, `=> require(${file});`);
+        }
+        return { contents, loader: 'ts' };
+      },
+    );
   },
 };
 
@@ -52,6 +55,7 @@ const lazyChildProcess: Plugin = {
 const LATER_PARTS: Readonly<Record<string, readonly [RegExp, string]>> = {
   builtin: [/builtin\/index\.ts$/, 'src/builtin/index.ts'],
   'correctly-rounded': [/correctly-rounded\/index\.ts$/, 'src/builtin/correctly-rounded/index.ts'],
+  runtime: [/builtin\/runtime\/index\.ts$/, 'src/builtin/runtime/index.ts'],
 };
 
 /** Takes `importModule` and the later parts from the launcher's `Host`. */

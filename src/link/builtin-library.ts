@@ -1,11 +1,12 @@
 import { RecentValues } from '../support/recent-values.ts';
 import { parseModule } from '../text/parser.ts';
-import { loadBuiltin, loadCorrectlyRounded } from './lazy.ts';
+import { loadBuiltin, loadCorrectlyRounded, loadRuntime } from './lazy.ts';
 import type { Library, LibrarySymbol } from './library.ts';
 
 const variants = new RecentValues<Library>();
 
 function emit(name: string, opaquePointers: boolean): string | undefined {
+  if (name.startsWith('__nvl_rt_')) return loadRuntime().emitRuntime(name, opaquePointers);
   return name.startsWith('__nvl_cr_')
     ? loadCorrectlyRounded().emitCorrectlyRounded(name, opaquePointers)
     : loadBuiltin().emitBuiltin(name, opaquePointers);

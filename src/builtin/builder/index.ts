@@ -13,5 +13,5 @@ export * from './logic.ts';
 export * from './memory.ts';
 export * from './ptx.ts';
 export * from './reflect.ts';
-export { type Builtin, define, helper } from './symbols.ts';
+export { type Builtin, define, helper, type LibrarySymbol, routine } from './symbols.ts';
 export * from './value.ts';

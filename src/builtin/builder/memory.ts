@@ -16,6 +16,7 @@ import {
   asValue,
   constant,
   type I32,
+  type I64,
   type Literal,
   type Numeric,
   type Operand,
@@ -28,12 +29,21 @@ import {
 const pointee = <K extends Numeric>(pointer: Pointer<K>): K => pointer.kind.slice(0, -1) as K;
 
 /** The address `count` elements on. */
-export function advance<K extends Numeric>(pointer: Pointer<K>, count: Operand<'i32'>): Pointer<K> {
+export function advance<K extends Numeric>(pointer: Pointer<K>, count: Operand<'i32' | 'i64'>): Pointer<K> {
   const offset = typeof count === 'object' ? resizeSigned(count, 'i64') : constant('i64', count);
   return instruction(
     pointer.kind,
     `getelementptr inbounds ${typeOf(pointee(pointer))}, ${typed(pointer)}, ${typed(offset)}`,
   );
+}
+
+export const addressOf = (pointer: Pointer<Numeric>): I64 => instruction('i64', `ptrtoint ${typed(pointer)} to i64`);
+
+/** The same address, as that of another kind of element. */
+export function viewAs<K extends Numeric>(pointer: Pointer<Numeric>, element: K): Pointer<K> {
+  const kind = `${element}*` as const;
+  if (emitter().opaquePointers || pointer.kind === kind) return { kind, text: pointer.text };
+  return instruction(kind, `bitcast ${typed(pointer)} to ${typeOf(kind)}`);
 }
 
 export function load<K extends Numeric>(pointer: Pointer<K>): Value<K> {

@@ -126,6 +126,15 @@ export interface HelperDefinition<P extends readonly Kind[], R extends readonly 
   readonly body: (...args: Values<P>) => Readonly<Values<R>>;
 }
 
+/** A function that the library itself does not call, and that may have several results. It is always inlined. */
+export function routine<const P extends readonly Kind[], const R extends readonly Kind[]>(
+  definition: HelperDefinition<P, R>,
+): LibrarySymbol {
+  const name = `__nvl_${definition.name}`;
+  const shape = { ...definition, name, attributes: 'alwaysinline nounwind' };
+  return { name, emit: (options: EmitOptions): Emitted => emitFunction<P>(shape, options) };
+}
+
 /** A function that is never inlined, so that all its callers share one copy. Returns the way to call it. */
 export function helper<const P extends readonly Kind[], const R extends readonly Kind[]>(
   definition: HelperDefinition<P, R>,

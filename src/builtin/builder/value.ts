@@ -1,7 +1,7 @@
 /** The typed values that library code computes with, and their spelling in IR. */
 
 export type Real = 'f32' | 'f64';
-export type Integer = 'i8' | 'i16' | 'i32' | 'i64';
+export type Integer = 'i8' | 'i16' | 'i32' | 'i64' | 'i128';
 export type Numeric = Real | Integer;
 export type PointerKind = `${Numeric}*`;
 export type Kind = Numeric | 'bool' | PointerKind;
@@ -28,7 +28,15 @@ export type Operand<K extends Kind> = Value<K> | Literal;
 export type Values<Kinds extends readonly Kind[]> = { -readonly [I in keyof Kinds]: Value<Kinds[I]> };
 export type Operands<Kinds extends readonly Kind[]> = { -readonly [I in keyof Kinds]: Operand<Kinds[I]> };
 
-export const WIDTH: Readonly<Record<Numeric, number>> = { i8: 8, i16: 16, i32: 32, i64: 64, f32: 32, f64: 64 };
+export const WIDTH: Readonly<Record<Numeric, number>> = {
+  i8: 8,
+  i16: 16,
+  i32: 32,
+  i64: 64,
+  i128: 128,
+  f32: 32,
+  f64: 64,
+};
 
 const TYPED_NAMES: Readonly<Record<Kind, string>> = {
   bool: 'i1',
@@ -36,12 +44,14 @@ const TYPED_NAMES: Readonly<Record<Kind, string>> = {
   i16: 'i16',
   i32: 'i32',
   i64: 'i64',
+  i128: 'i128',
   f32: 'float',
   f64: 'double',
   'i8*': 'i8*',
   'i16*': 'i16*',
   'i32*': 'i32*',
   'i64*': 'i64*',
+  'i128*': 'i128*',
   'f32*': 'float*',
   'f64*': 'double*',
 };
