@@ -1,12 +1,12 @@
 /** Reports libdevice names that stayed undefined, and external names that PTX cannot spell. Changes nothing. */
 import { diagnostic, showName } from '../src/ir/diagnostics.ts';
 import type { Global } from '../src/ir/globals.ts';
+import { PTX_IDENTIFIER } from '../src/ir/nvvm.ts';
 import { addReferences } from '../src/ir/reachability.ts';
 import { findCalls } from '../src/ir/rewriting.ts';
 import type { Place } from '../src/ir/source.ts';
 import { type ModuleContext, placeOf } from './pass.ts';
 
-const PTX_IDENTIFIER = /^(?:[a-zA-Z][\w$]*|[_$%][\w$]+)$/;
 const MOST_USERS_SHOWN = 3;
 const MOST_SUGGESTIONS = 3;
 

@@ -1,15 +1,19 @@
 /**
  * Turns the math that llc cannot compile, or compiles wrongly, into calls to libdevice: LLVM's math intrinsics, `frem`
- * and undefined C names. Vectors go lane by lane, half and bfloat through f32. Also picks the fast forms. Whatever no
- * library could supply is left as it is.
+ * and undefined C names and mangled overloads. Vectors go lane by lane, half and bfloat through f32. Also picks the fast
+ * forms, and points the helpers that compilers call at the built-in library's. Whatever no library could supply is left
+ * as it is.
  */
 import {
   functionFor,
   functionForCName,
+  hasSignature,
   intrinsicOperation,
   type LibraryFunction,
   libraryFunction,
 } from '../src/catalog/index.ts';
+import { type Overload, overloadFor } from '../src/catalog/overloads.ts';
+import { runtimeSymbolFor } from '../src/catalog/runtime.ts';
 import type { Builder } from '../src/ir/builder.ts';
 import { castPointerConstant, undefinedValue } from '../src/ir/constants.ts';
 import { hasFlag } from '../src/ir/flags.ts';
@@ -22,6 +26,7 @@ import { mentions, type Operation } from '../src/ir/summary.ts';
 import { BFLOAT, DOUBLE, FLOAT, HALF, sameType, scalarOf, type Type } from '../src/ir/types.ts';
 import type { Instruction, Value } from '../src/ir/values.ts';
 import { isAdaptable } from '../src/link/calls.ts';
+import { loadOverloads } from './lowering/lazy.ts';
 import { callLibrary, toExponent } from './math/library-call.ts';
 import type { ModuleContext } from './pass.ts';
 
@@ -38,21 +43,41 @@ export function routeMath(context: Context): void {
   const isIntrinsic = (global: Global): boolean => intrinsics.has(global);
   const hasWork = ({ summary }: IrFunction): boolean =>
     summary.operations.some(isRemainder) || mentions(summary, isIntrinsic);
-  if (!options.useFastMath && !module.globals.some(meaningOf) && !module.definitions.some(hasWork)) return;
+  const isMeant = (global: Global): boolean => (meaningOf(global) ?? overloadOf(global)) !== undefined;
+  if (!options.useFastMath && !module.globals.some(isMeant) && !module.definitions.some(hasWork)) return;
 
   // Dead code is no reason to open a library.
   const live = liveGlobals(module, options.keep);
   routeCNames([...live], context);
+  const overloads = new Set([...live].filter((global) => !global.isRemoved && overloadOf(global) !== undefined));
   for (const fn of module.definitions.filter(({ symbol }) => live.has(symbol) && symbol.origin !== 'libdevice')) {
     const routed = [...findOperations(fn, isRemainder), ...findCalls(fn, isIntrinsic)];
     rewriteEach(module, routed, (instruction, builder) => routeOperation(instruction, builder, context));
+    const overloaded = overloads.size > 0 ? findCalls(fn, (callee) => overloads.has(callee)) : [];
+    rewriteEach(module, overloaded, (call, builder) => routeOverload(call, builder, context));
     if (options.useFastMath) useFastForms(fn, context);
   }
 }
 
-/** The library function that an undefined C function means. */
-function meaningOf({ name, linkage, asFunction: fn }: Global): LibraryFunction | undefined {
-  return fn?.isDeclaration && linkage === 'external' ? functionForCName(name, fn.valueType) : undefined;
+/** The type of a function that is left for a library to define. */
+function undefinedSignature({ linkage, asFunction: fn }: Global): Type | undefined {
+  return fn?.isDeclaration && linkage === 'external' ? fn.valueType : undefined;
+}
+
+function overloadOf(global: Global): Overload | undefined {
+  const signature = global.name.startsWith('_Z') ? undefinedSignature(global) : undefined;
+  return signature && overloadFor(global.name, signature);
+}
+
+/** The name of the library function that an undefined function means, where both have the same signature. */
+function meaningOf(global: Global): string | undefined {
+  const signature = undefinedSignature(global);
+  if (signature === undefined) return undefined;
+  if (!global.name.startsWith('_Z'))
+    return functionForCName(global.name, signature)?.name ?? runtimeSymbolFor(global.name, signature);
+  const overload = overloadOf(global);
+  const isPlain = overload !== undefined && !overload.isApproximate && !overload.isTest;
+  return isPlain && hasSignature(overload.meaning, signature) ? overload.meaning.name : undefined;
 }
 
 /** `round-correctly` will redirect calls to it, so libdevice need not have it, and is not opened to ask. */
@@ -67,7 +92,7 @@ function routeCNames(globals: readonly Global[], context: Context): void {
   const { module } = context;
   const replaced = new Map<Global, Value>();
   for (const declaration of globals) {
-    const name = meaningOf(declaration)?.name;
+    const name = meaningOf(declaration);
     if (name === undefined || !isSupplied(name, context)) continue;
     const existing = module.global(name);
     const own = existing?.asFunction;
@@ -106,6 +131,21 @@ function takes({ parameters }: LibraryFunction, args: readonly Value[]): boolean
   return args.length === inputs.length && args.every(fits);
 }
 
+/** The fast form where there is one that may stand in. That of `pow` is wrong, not just inexact, for a negative base. */
+function formOf(precise: LibraryFunction, mayApproximate: boolean, context: Context): LibraryFunction {
+  const isFast = mayApproximate && precise.operation !== 'pow' && !isCorrectlyRounded(precise.name, context);
+  return (isFast ? fastFormOf(precise.name, context) : undefined) ?? precise;
+}
+
+function routeOverload(call: Instruction, builder: Builder, context: Context): Value | undefined {
+  const symbol = calleeOf(call)?.symbol;
+  const overload = symbol && overloadOf(symbol);
+  if (overload === undefined) return undefined;
+  const callee = formOf(overload.meaning, overload.isApproximate, context);
+  if (callee.name === call.function?.name || !isSupplied(callee.name, context)) return undefined;
+  return loadOverloads().callOverload(call, builder, callee, overload);
+}
+
 function routeOperation(instruction: Instruction, builder: Builder, context: Context): Value | undefined {
   const { opcode, operands, type } = instruction;
   const operation = opcode === Op.frem ? 'fmod' : intrinsicOperation(calleeOf(instruction)?.name ?? '');
@@ -116,10 +156,7 @@ function routeOperation(instruction: Instruction, builder: Builder, context: Con
   const wide = scalarOf(float) === DOUBLE ? DOUBLE : FLOAT;
   const precise = functionFor(operation, wide);
   if (precise === undefined || !takes(precise, args)) return undefined;
-  // The fast `pow` is wrong, not just inexact, for a negative base.
-  const mayApproximate =
-    hasFlag(instruction, 'afn') && operation !== 'pow' && !isCorrectlyRounded(precise.name, context);
-  const callee = (mayApproximate ? fastFormOf(precise.name, context) : undefined) ?? precise;
+  const callee = formOf(precise, hasFlag(instruction, 'afn'), context);
   if (callee.name === instruction.function?.name || !isSupplied(callee.name, context)) return undefined;
 
   const partTypes = type.kind === 'struct' ? type.members : [type];

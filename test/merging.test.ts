@@ -138,7 +138,8 @@ describe('a library', () => {
     @table = global i32 4
     @key = weak global i32 0
     ${constructors(['@start', 'null'], ['@make_key', '@key'])}
-    ${['@f', '@g', '@kept', '@start', '@make_key', '@unused'].map((name) => returns(`i32 ${name}`, 1)).join('')}`;
+    ${['@start', '@make_key'].map((name) => `define i32 ${name}() {\nstore i32 5, ptr @table\nret i32 1\n}`).join('\n')}
+    ${['@f', '@g', '@kept', '@unused'].map((name) => returns(`i32 ${name}`, 1)).join('')}`;
 
   test('brings its assembly, used symbols and constructors, once', () => {
     const ir = use(

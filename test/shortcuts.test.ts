@@ -130,8 +130,8 @@ describe('text that is kept', () => {
     [
       'a renamed kernel',
       '@out = alias void (), ptr @k\ndefine internal ptx_kernel void @k() {\nret void\n}',
-      'call void @k()',
-      'call void @out()',
+      'store ptr @k, ptr null',
+      'store ptr @out, ptr null',
     ],
     [
       'a renumbered global',

@@ -137,5 +137,6 @@ export function functionForCName(name: string, signature: Type): LibraryFunction
     for (const entry of libraryFunctions())
       for (const cName of entry.cNames) byCName.set(cName, [...(byCName.get(cName) ?? []), entry]);
   }
-  return byCName.get(name)?.find((entry) => hasSignature(entry, signature));
+  // Under fast math, glibc's older headers turn `expf` into `__expf_finite`.
+  return byCName.get(/^__(\w+)_finite$/.exec(name)?.[1] ?? name)?.find((entry) => hasSignature(entry, signature));
 }

@@ -49,10 +49,13 @@ export function copyBody(
 export class NodeCopier {
   readonly copies = new Map<MetadataNode, MetadataNode>();
   private readonly mapValue: ValueMap;
+  private readonly isShared: ((node: MetadataNode) => boolean) | undefined;
   private readonly unfinished: MetadataNode[] = [];
 
-  constructor(mapValue: ValueMap) {
+  /** A node that `isShared` accepts stands for itself, and what it names is not visited. */
+  constructor(mapValue: ValueMap, isShared?: (node: MetadataNode) => boolean) {
     this.mapValue = mapValue;
+    this.isShared = isShared;
   }
 
   node(original: MetadataNode): MetadataNode {
@@ -73,6 +76,7 @@ export class NodeCopier {
   }
 
   private shell(original: MetadataNode): MetadataNode {
+    if (this.isShared?.(original)) return original;
     let copy = this.copies.get(original);
     if (copy === undefined) {
       copy = original.copy();

@@ -10,6 +10,7 @@ import { I32 } from './types.ts';
 export const ANNOTATIONS = 'nvvm.annotations';
 export const MODULE_FLAGS = 'llvm.module.flags';
 export const FTZ_FLAG = 'nvvm-reflect-ftz';
+export const PTX_IDENTIFIER = /^(?:[a-zA-Z][\w$]*|[_$%][\w$]+)$/;
 
 export function subjectOf(annotation: MetadataNode): Global | undefined {
   const written = asValue(annotation.values[0]);

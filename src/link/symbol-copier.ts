@@ -16,11 +16,11 @@ export class SymbolCopier {
   /** Copies of address-taken blocks, which may be named before their function is copied. */
   private readonly addressedBlocks = new Map<Block, Block>();
 
-  /** `mapGlobal` gives what stands for a global in the destination, with the same type. */
-  constructor(destination: Module, mapGlobal: (global: Global) => Value) {
+  /** `mapGlobal` gives what stands for a global in the destination, with the same type. See `NodeCopier` for `isShared`. */
+  constructor(destination: Module, mapGlobal: (global: Global) => Value, isShared?: (node: MetadataNode) => boolean) {
     this.destination = destination;
     this.mapGlobal = mapGlobal;
-    this.nodes = new NodeCopier(this.value);
+    this.nodes = new NodeCopier(this.value, isShared);
   }
 
   private copyOf(value: Value): Value {

@@ -3,6 +3,7 @@ import type { Linked } from '../core/link-job.ts';
 import type { LinkOptions } from '../core/options.ts';
 import { attributeValue } from '../ir/attributes.ts';
 import { type Diagnostic, diagnostic } from '../ir/diagnostics.ts';
+import { obstaclesIn } from './obstacles.ts';
 
 export const SHORT_POINTERS_FLAG = '-nvptx-short-ptr';
 /** Shared, constant and local memory. llc replaces a module's data layout, and has one switch for all three. */
@@ -61,5 +62,10 @@ export function diagnosticsForIr(linked: Linked, options: LinkOptions): readonly
         "name your GPU's architecture to both, such as --arch=sm_80 here and -mcpu=sm_80 to llc",
     );
   }
-  return [...linked.diagnostics, ...warnings, ...advice.map((message) => diagnostic('warning', message))];
+  return [
+    ...linked.diagnostics,
+    ...obstaclesIn(linked.module, 'warning'),
+    ...warnings,
+    ...advice.map((message) => diagnostic('warning', message)),
+  ];
 }

@@ -6,6 +6,7 @@ import type { Architecture } from '../../ir/architecture.ts';
 import { type Diagnostic, fail, LinkError, UsageError } from '../../ir/diagnostics.ts';
 import type { Module } from '../../ir/module.ts';
 import { pointerSizesOf } from '../llc-flags.ts';
+import { obstaclesIn } from '../obstacles.ts';
 import { HeadStart } from './head-start.ts';
 import { generatePtx, startFirstTools } from './llc.ts';
 import { assemble, findPtxas } from './ptxas.ts';
@@ -60,7 +61,10 @@ export async function compileLinked(
     }
     const assembler = options.emit === 'cubin' ? (ptxas ?? refuseWithoutPtxas()) : undefined;
     const job = { arch, requirements, hasShortPointers: pointers.areShort, options, ptxas, headStart };
-    const { ptx, ...generated } = await generatePtx(Buffer.concat(chunks), job);
+    const { ptx, ...generated } = await generatePtx(Buffer.concat(chunks), job).catch((error: unknown) => {
+      const obstacles = error instanceof LinkError ? obstaclesIn(module, 'error') : [];
+      throw obstacles.length > 0 ? new LinkError(obstacles) : error;
+    });
     diagnostics.push(...generated.diagnostics);
     const assembled = assembler === undefined ? undefined : await assemble(assembler, ptx, arch, requirements, options);
     return { ptx, cubin: assembled?.cubin, diagnostics: [...diagnostics, ...(assembled?.diagnostics ?? [])] };
