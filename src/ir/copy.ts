@@ -3,6 +3,18 @@ import { mapDescribed, type ValueMap } from './mapping.ts';
 import { type Attachments, type Metadata, MetadataNode } from './metadata.ts';
 import { type Block, Instruction, type Value } from './values.ts';
 
+/** With the same operands, without a name, and in no block yet. */
+export function copyInstruction(original: Instruction): Instruction {
+  const copy = new Instruction(original.opcode, original.type, original.operands.slice());
+  copy.flags = original.flags;
+  copy.suffix = original.suffix;
+  copy.elementType = original.elementType;
+  copy.call = original.call;
+  copy.attachments = original.attachments;
+  copy.position = original.position;
+  return copy;
+}
+
 /**
  * Copies of a body's instructions, without names, in a list for each block and in no block yet. `args` and `blocks`
  * stand for the parameters and the blocks. `mapOuter` sees the other operands, metadata after its locals are mapped.
@@ -19,14 +31,7 @@ export function copyBody(
     block.slot = index;
     const start = copies.length;
     for (let original = block.first; original !== undefined; original = original.next) {
-      const copy = new Instruction(original.opcode, original.type, original.operands.slice());
-      copy.flags = original.flags;
-      copy.suffix = original.suffix;
-      copy.elementType = original.elementType;
-      copy.call = original.call;
-      copy.attachments = original.attachments;
-      copy.position = original.position;
-      original.slot = copies.push(copy) - 1;
+      original.slot = copies.push(copyInstruction(original)) - 1;
     }
     return copies.slice(start);
   });

@@ -7,6 +7,8 @@ export class Dominators {
   /** When a walk of the dominator tree enters each block, or -1, and how many blocks its subtree has. */
   private readonly entered: Int32Array;
   private readonly subtreeSize: Int32Array;
+  /** The reachable blocks in the order of that walk: each is followed by those that it dominates. */
+  readonly preorder: readonly Block[];
 
   constructor(fn: IrFunction) {
     const order = reversePostorder(fn);
@@ -16,13 +18,26 @@ export class Dominators {
     const nextChild = new Int32Array(order.length);
     this.entered = new Int32Array(fn.blocks.length).fill(-1);
     this.subtreeSize = new Int32Array(fn.blocks.length);
+    const preorder = order.slice();
     order.forEach((block, i) => {
       const entered = i === 0 ? 0 : nextChild[parent[i]];
       if (i > 0) nextChild[parent[i]] += size[i];
       nextChild[i] = entered + 1;
       this.entered[block.slot] = entered;
       this.subtreeSize[block.slot] = size[i];
+      preorder[entered] = block;
     });
+    this.preorder = preorder;
+  }
+
+  /** Its index in `preorder`. */
+  placeOf(block: Block): number {
+    return this.entered[block.slot];
+  }
+
+  /** False for a block that is unreachable, or that was added later. */
+  knows(block: Block): boolean {
+    return this.preorder[this.entered[block.slot]] === block;
   }
 
   isReachable(block: Block): boolean {
