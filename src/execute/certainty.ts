@@ -3,7 +3,8 @@
  * are refused where they are modelled.
  */
 
-import { FLOAT, scalarOf, type Type } from '../ir/types.ts';
+import { FAST_MATH_FLAGS, hasFlag } from '../ir/flags.ts';
+import { DOUBLE, FLOAT, scalarOf, type Type } from '../ir/types.ts';
 import type { Instruction } from '../ir/values.ts';
 import type { Observer } from './compile.ts';
 import { type Datum, formatOf } from './data.ts';
@@ -12,7 +13,6 @@ import { F32, type FloatFormat, fma, isNegative } from './softfloat.ts';
 
 /** Without a rounding modifier, ptxas may fuse these. */
 const FUSIBLE_ASSEMBLY = /\b(add|sub|mul|mad)(\.ftz|\.sat)*\.f\d\d/;
-const LOOSE_FLAGS = /\b(fast|reassoc|nnan|ninf|nsz|arcp|afn)\b/;
 const MIN_OR_MAX = /^llvm\.(minnum|maxnum|nvvm\.fmin|nvvm\.fmax)\./;
 
 function refuse(reason: string): never {
@@ -40,13 +40,14 @@ export class Certainty {
 
   /** `mayFlush` tells whether plain f32 arithmetic may flush subnormals. */
   watch(instruction: Instruction, mayFlush: boolean): Observer {
-    const { type, operands, flags } = instruction;
-    if (LOOSE_FLAGS.test(flags)) refuse('fast-math flags');
+    const { type, operands } = instruction;
+    if (FAST_MATH_FLAGS.some((flag) => flag !== 'contract' && hasFlag(instruction, flag))) refuse('fast-math flags');
     if (type.kind === 'vector' && scalarOf(type).kind === 'float' && instruction.opcode.shape === 'binary')
       refuse('arithmetic on vectors is not followed');
     const checkOperation = this.operationCheck(instruction);
     return (values, result) => {
-      if (type.kind === 'float' && Number.isNaN(real(type, result))) refuse('the bits of a NaN are not specified');
+      if ((type === FLOAT || type === DOUBLE) && Number.isNaN(real(type, result)))
+        refuse('the bits of a NaN are not specified');
       if (mayFlush) {
         checkNotSubnormal(type, result);
         for (const [index, operand] of operands.entries()) checkNotSubnormal(operand.type, values[index]);

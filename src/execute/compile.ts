@@ -1,10 +1,10 @@
 /** Turns a function into closures over a frame of numbered slots, and runs them. */
 
 import type { IrFunction } from '../ir/globals.ts';
-import { elementOf, type Type } from '../ir/types.ts';
+import { elementOf } from '../ir/types.ts';
 import type { Block, Instruction, Value } from '../ir/values.ts';
 import { type Datum, sizeOf } from './data.ts';
-import { type Evaluator, evaluator } from './evaluate.ts';
+import { type Evaluator, evaluatorOf } from './evaluate.ts';
 import { MOVES } from './intrinsics.ts';
 import type { Memory } from './memory.ts';
 import { ExecutionError } from './ptx-opcode.ts';
@@ -160,7 +160,7 @@ export class CompiledFunction {
 
   private action(instruction: Instruction): (operands: Datum[], frame: Frame) => Datum {
     const { memory } = this.host;
-    const { opcode, type, operands, flags, suffix, elementType } = instruction;
+    const { opcode, type, operands, elementType } = instruction;
     switch (opcode.name) {
       case 'call':
         return this.host.callee(instruction, this.fn);
@@ -176,13 +176,8 @@ export class CompiledFunction {
           memory.store(operands[0].type, address as bigint, datum);
           return 0n;
         };
-      default: {
-        const operandTypes = operands.map((operand: Value): Type => operand.type);
-        return evaluator(
-          { opcode: opcode.name, flags, suffix, type, operandTypes, elementType },
-          this.host.flushes(this.fn),
-        );
-      }
+      default:
+        return evaluatorOf(instruction, this.host.flushes(this.fn));
     }
   }
 

@@ -1,7 +1,16 @@
-import { expressionOpcode, floatLiteralValue, integerValue, stringValue, stripConstantCasts } from '../ir/constants.ts';
+import {
+  expressionOpcode,
+  floatConstant,
+  floatLiteralValue,
+  integerConstant,
+  integerValue,
+  literal,
+  stringValue,
+  stripConstantCasts,
+} from '../ir/constants.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
-import { arrayType, integerType, KEYWORD_TYPES, PTR, type Type } from '../ir/types.ts';
+import { arrayType, DOUBLE, FLOAT, integerType, KEYWORD_TYPES, PTR, type Type } from '../ir/types.ts';
 import type { Constant, Value } from '../ir/values.ts';
 import { type Datum, formatOf, sizeOf, zeroOf } from './data.ts';
 import { evaluator } from './evaluate.ts';
@@ -10,14 +19,37 @@ import { ExecutionError } from './ptx-opcode.ts';
 
 const ZEROS: readonly string[] = ['zeroinitializer', 'null', 'undef', 'poison'];
 
-export function literalDatum(constant: Constant): Datum {
+/** IR spells an f32 NaN as the f64 with the same sign and the same first bits of payload. */
+const PAYLOAD_SHIFT = 29n;
+
+function realDatum({ type, text }: Constant): Datum {
+  if (/^0x[HR]/.test(text)) return BigInt(`0x${text.slice(3)}`);
+  const format = formatOf(type);
+  const real = floatLiteralValue(text);
+  if (!Number.isNaN(real)) return format.encode(real);
+  const bits = BigInt(text);
+  if (type === DOUBLE) return bits;
+  if (type !== FLOAT) throw new ExecutionError(`the constant ${text} is not modelled`);
+  return ((bits >> 63n) << 31n) | BigInt.asUintN(31, bits >> PAYLOAD_SHIFT);
+}
+
+/** The literal with these bits, of an integer type, `float` or `double`. */
+export function constantOf(type: Type, datum: Datum): Constant {
+  const bits = datum as bigint;
+  if (type.kind === 'integer') return integerConstant(type, bits);
+  const real = formatOf(type).decode(bits);
+  if (!Number.isNaN(real)) return floatConstant(type, real);
+  const wide =
+    type === DOUBLE ? bits : ((bits >> 31n) << 63n) | (0x7ffn << 52n) | (BigInt.asUintN(23, bits) << PAYLOAD_SHIFT);
+  return literal(type, `0x${wide.toString(16).toUpperCase()}`);
+}
+
+function literalDatum(constant: Constant): Datum {
   if (ZEROS.includes(constant.text)) return zeroOf(constant.type);
-  const isSpeltAsDouble = constant.type.kind === 'float' && !/^0x[H-R]/.test(constant.text);
-  const real = isSpeltAsDouble ? floatLiteralValue(constant.text) : undefined;
-  if (real !== undefined) return formatOf(constant.type).encode(real);
+  if (constant.type.kind === 'float') return realDatum(constant);
   const text = stringValue(constant);
   if (text !== undefined) return [...text].map((byte: string): Datum => BigInt(byte.charCodeAt(0)));
-  const bits = /^0x[HR]/.test(constant.text) ? BigInt(`0x${constant.text.slice(3)}`) : integerValue(constant);
+  const bits = integerValue(constant);
   if (bits === undefined) throw new ExecutionError(`the constant ${constant.text} is not modelled`);
   return bits;
 }
@@ -43,6 +75,7 @@ export class Constants {
     const operands = value.operands.map((operand: Value): Datum => this.datum(operand));
     if (value.form === 'aggregate') return operands;
     const opcode = expressionOpcode(value);
+    if (opcode === 'splat') return Array<Datum>(value.type.length).fill(operands[0]);
     const [words, stepped] = value.text.split(/ \((.*)/s);
     const elementType =
       opcode === 'getelementptr' ? this.typeNamed(stepped.replace(/, $/, ''), value.operands[0]) : undefined;

@@ -1,6 +1,7 @@
 /** Instructions and constant expressions whose result depends on their operands alone. */
 
 import { elementOf, type Type } from '../ir/types.ts';
+import type { Instruction } from '../ir/values.ts';
 import { bitsOf, type Datum, offsetOf, reinterpret, sizeOf } from './data.ts';
 import { scalarOperation } from './operations.ts';
 import type { Operation } from './ptx-opcode.ts';
@@ -53,6 +54,14 @@ function replaceMember(aggregate: Datum, path: readonly number[], member: Datum)
   return list.with(path[0], replaceMember(list[path[0]], path.slice(1), member));
 }
 
+export function evaluatorOf(
+  { opcode, flags, suffix, type, operands, elementType }: Instruction,
+  flushes: boolean,
+): Evaluator {
+  const operandTypes = operands.map((operand) => operand.type);
+  return evaluator({ opcode: opcode.name, flags, suffix, type, operandTypes, elementType }, flushes);
+}
+
 export function evaluator(expression: Expression, flushes: boolean): Evaluator {
   const { opcode, flags, type, operandTypes, elementType } = expression;
   const path = (expression.suffix.match(/\d+/g) ?? []).map(Number);
@@ -71,7 +80,7 @@ export function evaluator(expression: Expression, flushes: boolean): Evaluator {
     case 'insertvalue':
       return ([aggregate, member]: Datum[]): Datum => replaceMember(aggregate, path, member);
     case 'extractelement':
-      return ([vector, index]: Datum[]): Datum => (vector as List)[Number(index)];
+      return ([vector, index]: Datum[]): Datum => (vector as List)[Number(index)] ?? 0n;
     case 'insertelement':
       return ([vector, lane, index]: Datum[]): Datum => replaceMember(vector, [Number(index)], lane);
     case 'shufflevector':

@@ -5,13 +5,14 @@ import type { Global, IrFunction } from '../ir/globals.ts';
 import type { Module } from '../ir/module.ts';
 import { unquote } from '../ir/names.ts';
 import { flushesDenormals } from '../ir/nvvm.ts';
+import { collectGlobals } from '../ir/summary.ts';
 import type { Type } from '../ir/types.ts';
 import type { Argument, Instruction, Value } from '../ir/values.ts';
 import { Certainty } from './certainty.ts';
 import { CompiledFunction, type Host, type Observer } from './compile.ts';
 import { Constants } from './constants.ts';
 import { type Datum, type Plain, sizeOf, toDatum, toPlain } from './data.ts';
-import { type Evaluator, lanewise } from './evaluate.ts';
+import { type Evaluator, evaluatorOf, lanewise } from './evaluate.ts';
 import { checkedProduct, intrinsicOperation } from './intrinsics.ts';
 import { Memory } from './memory.ts';
 import { compileAssembly } from './ptx.ts';
@@ -36,7 +37,7 @@ export interface MachineOptions {
 }
 
 const REFLECT = /^(__nvvm_reflect(_ocl)?|llvm\.nvvm\.reflect)$/;
-const WITHOUT_EFFECT = /^llvm\.(lifetime|dbg|assume|donothing|experimental\.noalias)/;
+const WITHOUT_EFFECT = /^llvm\.(lifetime|dbg|assume|donothing|sideeffect|experimental\.noalias)/;
 const IDENTITY = /^llvm\.(expect|nvvm\.ptr\.\w+\.to\.\w+)\./;
 
 /** Globals keep their contents from one call to the next. The module must not change while the machine is in use. */
@@ -89,6 +90,25 @@ export class Machine {
     this.certainty?.reset();
     const result = this.implementation(fn, fn)(args);
     this.certainty?.checkResult(fn.returnType, result);
+    return result;
+  }
+
+  /** The bits of a constant that names no global. */
+  constant(value: Value): Datum {
+    const globals = new Set<Global>();
+    collectGlobals(value, globals);
+    if (globals.size > 0) throw new ExecutionError('the address of a global is not known');
+    return this.constants.datum(value);
+  }
+
+  /** Runs one instruction that touches no memory. `inputs` leave out a callee. */
+  step(instruction: Instruction, inputs: readonly Datum[]): Datum {
+    const { function: fn, call, operands } = instruction;
+    if (!fn) throw new ExecutionError('the instruction is in no function');
+    this.certainty?.reset();
+    const values = call ? [this.host.constant(operands[0]), ...inputs] : [...inputs];
+    const result = (call ? this.callee(instruction, fn) : evaluatorOf(instruction, this.host.flushes(fn)))(values);
+    this.host.watch(instruction, fn)?.(values, result);
     return result;
   }
 
