@@ -77,6 +77,30 @@ function chainOfCalls(count: number): string {
   return HEADER + DECLARATIONS + lines(count, link);
 }
 
+/** Each loop has a call to hoist, two equal calls, a call on constants, and a sine and a cosine. */
+function chainOfLoops(count: number): string {
+  const loop = (i: number): string => `b${i}:
+  %n${i} = phi i32 [ 0, %${i === 0 ? 'entry' : `b${i - 1}`} ], [ %m${i}, %b${i} ]
+  %t${i} = sitofp i32 %n${i} to float
+  %decay${i} = call float @__nv_expf(float %x${i})
+  %again${i} = call float @__nv_expf(float %x${i})
+  %root${i} = call float @__nv_sqrtf(float ${i}.0)
+  %sine${i} = call float @__nv_sinf(float %t${i})
+  %a${i} = fmul contract float %sine${i}, %decay${i}
+  %cosine${i} = call float @__nv_cosf(float %t${i})
+  %c${i} = fadd contract float %a${i}, %cosine${i}
+  %d${i} = fdiv float %again${i}, %root${i}
+  %x${i + 1} = fadd float %c${i}, %d${i}
+  %m${i} = add i32 %n${i}, 1
+  %more${i} = icmp slt i32 %m${i}, %turns
+  br i1 %more${i}, label %b${i}, label %b${i + 1}`;
+  return `${HEADER}${DECLARATIONS}declare float @__nv_cosf(float)
+define float @f(float %x0, i32 %turns) {
+entry:
+  br label %b0
+${lines(count, loop)}b${count}:\n  ret float %x${count}\n}\n`;
+}
+
 function chainOfMetadata(count: number): string {
   return `${HEADER}!chain = !{!0}\n${lines(count, (i: number) => `!${i} = !{!${i + 1}, i32 ${i}}`)}!${count} = !{}\n`;
 }
@@ -87,5 +111,6 @@ export const GROWING_MODULES: readonly (readonly [string, number, (count: number
   ['calls in one block', 10_000, callsInOneBlock],
   ['blocks in a chain', 20_000, chainOfBlocks],
   ['calls in a chain', 5_000, chainOfCalls],
+  ['loops with math to simplify', 1_000, chainOfLoops],
   ['metadata in a chain', 50_000, chainOfMetadata],
 ];

@@ -4,6 +4,7 @@
  */
 import { hasAttribute } from '../src/ir/attributes.ts';
 import type { Global, IrFunction } from '../src/ir/globals.ts';
+import type { Module } from '../src/ir/module.ts';
 import { liveGlobals } from '../src/ir/reachability.ts';
 import { sameType } from '../src/ir/types.ts';
 import type { Instruction } from '../src/ir/values.ts';
@@ -20,22 +21,39 @@ type Context = ModuleContext<'inline' | 'keep' | 'reflect'>;
 const GROWTH_CAP = 2_000_000;
 
 const isLibdevice = ({ origin }: Global): boolean => origin === 'libdevice';
+const isUsers = (global: Global): boolean => !isLibdevice(global);
 
-/** With `leavesLibdevice`, calls of libdevice stay calls, so that a later pass can still tell what they mean. */
-export function inline(context: Context, leavesLibdevice = false): void {
+/** The modules that have been through `inlineAllButLibdevice`, with what is left of the cap. */
+const halfInlined = new WeakMap<Module, number>();
+
+export function inline(context: Context): void {
+  const room = halfInlined.get(context.module);
+  halfInlined.delete(context.module);
+  // The user's functions are weighed once, so that which of them are inlined does not depend on `--simplify-math`.
+  if (room !== undefined) inlineInTurn(context, [isLibdevice], room);
+  // They go first, since folding them may remove calls of libdevice or make their arguments constant.
+  else inlineInTurn(context, [isUsers, () => true], GROWTH_CAP);
+}
+
+/** The first half of `inline`. Calls of libdevice stay calls, so that a later pass can still tell what they mean. */
+export function inlineAllButLibdevice(context: Context): void {
+  halfInlined.set(context.module, inlineInTurn(context, [isUsers], GROWTH_CAP));
+}
+
+/** In each function, inlines the callees that each of `turns` accepts. Gives what is left of `room`. */
+function inlineInTurn(context: Context, turns: readonly ((callee: Global) => boolean)[], room: number): number {
   const { module, options } = context;
-  if (options.inline === 'none') return;
+  if (options.inline === 'none') return room;
   const plan = planInlining(module, liveGlobals(module, options.keep), options);
-  const inliner = new Inliner(context, plan);
+  const inliner = new Inliner(context, plan, room);
   const needed = new Set(plan.pinned);
   for (const fn of plan.callersFirst) {
     // Its every call has been inlined, so it is about to be removed.
     if (!needed.has(fn.symbol) && plan.sizes.has(fn.symbol)) continue;
-    // The user's functions go first, since folding them may remove calls of libdevice or make their arguments constant.
-    inliner.expand(fn, (callee) => !isLibdevice(callee));
-    if (!leavesLibdevice) inliner.expand(fn, () => true);
+    for (const isWanted of turns) inliner.expand(fn, isWanted);
     for (const callee of fn.summary.calls.keys()) needed.add(callee);
   }
+  return inliner.room;
 }
 
 class Inliner {
@@ -43,9 +61,11 @@ class Inliner {
   private readonly plan: Plan;
   /** The functions of libdevice whose own calls have been inlined. */
   private readonly flattened = new Set<IrFunction>();
-  private room: number = GROWTH_CAP;
+  /** How many more instructions it may add. */
+  room: number;
 
-  constructor(context: Context, plan: Plan) {
+  constructor(context: Context, plan: Plan, room: number) {
+    this.room = room;
     this.context = context;
     this.plan = plan;
   }

@@ -2,7 +2,7 @@
  * Turns constrained intrinsics into plain operations, or into PTX instructions with their rounding mode. llc cannot
  * select most of them, and rounds the others to nearest whatever they say. A mode that cannot be honoured is an error.
  */
-import { hasAttribute, withoutAttributes } from '../src/ir/attributes.ts';
+import { hasAttribute, stringAttribute, withAttribute, withoutAttributes } from '../src/ir/attributes.ts';
 import { instructionsOf } from '../src/ir/cfg.ts';
 import { diagnostic, showName } from '../src/ir/diagnostics.ts';
 import type { Global, IrFunction } from '../src/ir/globals.ts';
@@ -37,7 +37,8 @@ export function lowerConstrained({ module, options, report }: ModuleContext<'ftz
 /** `strictfp` would stop inlining here, and make opt write constrained intrinsics again where it inlines. */
 function dropStrictness(fn: IrFunction): void {
   if (!hasAttribute(fn.attributes, 'strictfp')) return;
-  fn.attributes = withoutAttributes(fn.attributes, ['strictfp']);
+  // This keeps `simplify-math` away from its calls, as `strictfp` would have.
+  fn.attributes = withAttribute(withoutAttributes(fn.attributes, ['strictfp']), stringAttribute('no-builtins', ''));
   for (const instruction of instructionsOf(fn)) {
     instruction.call &&= {
       ...instruction.call,

@@ -5,6 +5,7 @@ import type { Place } from '../src/ir/source.ts';
 import type { Summary } from '../src/ir/summary.ts';
 import type { Instruction } from '../src/ir/values.ts';
 import type { Importer } from '../src/link/importer.ts';
+import type { LibrarySet } from '../src/link/library-set.ts';
 import type { Settings } from './settings.ts';
 
 export type OptionName = keyof Settings;
@@ -21,6 +22,8 @@ export interface PassContext<Read extends OptionName = never> {
 /** What a module pass is given. */
 export interface ModuleContext<Read extends OptionName = never> extends PassContext<Read> {
   readonly importer: Importer;
+  /** Which libdevice has been opened so far. */
+  readonly libdeviceKind: () => LibrarySet['libdeviceKind'];
   /** Offers a call that is to be inlined to a cheaper step after the passes. If that accepts, the call stays as it is. */
   readonly inlineLater: ((call: Instruction) => boolean) | undefined;
 }

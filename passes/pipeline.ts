@@ -15,6 +15,7 @@ import { reflect } from './reflect.ts';
 import { removeDead } from './remove-dead.ts';
 import { roundCorrectly } from './round-correctly.ts';
 import { isRemainder, routeMath } from './route-math.ts';
+import { inlineHelpers, isSimplifying, simplifyMath } from './simplify-math.ts';
 import { spellNames } from './spell-names.ts';
 import { stripDebug } from './strip-debug.ts';
 
@@ -73,6 +74,20 @@ export const PIPELINE: readonly Pass[] = [
   }),
   row({ name: 'lower-operations', run: lowerOperations, reads: ['arch', 'isArchAssumed', 'keep'], repeats: true }),
   row({ name: 'portable-intrinsics', runOnFunction: portableIntrinsics, reads: ['ftz', 'reflect'], aheadOfTime: true }),
+  row({
+    name: 'inline-helpers',
+    run: inlineHelpers,
+    reads: ['simplifyMath', 'remarks', 'inline', 'keep', 'reflect'],
+    when: isSimplifying,
+    preparesFor: 'inline',
+  }),
+  row({
+    name: 'simplify-math',
+    run: simplifyMath,
+    reads: ['simplifyMath', 'remarks', 'useFastMath', 'inline', 'keep', 'reflect'],
+    when: isSimplifying,
+    preparesFor: 'inline',
+  }),
   row({ name: 'inline', run: inline, reads: ['inline', 'keep', 'reflect'] }),
   row({ name: 'drop-constructors', run: dropConstructors, reads: [] }),
   row({ name: 'remove-dead', run: removeDead, reads: ['keep'] }),
@@ -99,6 +114,9 @@ export const ORDER_CONSTRAINTS: readonly (readonly [string, string, string])[] =
   ['copy-called-kernels', 'inline', 'a copy may be inlined, and a kernel may not'],
   ['float-modes', 'inline', 'code moves only between functions that have the same denormal mode'],
   ['portable-intrinsics', 'inline', 'a library function is rewritten once, and not once for each copy'],
+  ['portable-intrinsics', 'simplify-math', 'a call on constants is evaluated on the code that would have run'],
+  ['inline-helpers', 'simplify-math', "arguments become constant when the user's helpers are inlined"],
+  ['simplify-math', 'inline', 'what a call means is lost once it is inlined'],
   ['inline', 'remove-dead', 'inlining leaves functions unused'],
   ['drop-constructors', 'remove-dead', 'a constructor that is dropped is dead'],
   ['spell-names', 'check-symbols', 'a name that has been mended needs no warning'],

@@ -14,14 +14,16 @@ import {
 } from '../src/catalog/index.ts';
 import { type Overload, overloadFor } from '../src/catalog/overloads.ts';
 import { runtimeSymbolFor } from '../src/catalog/runtime.ts';
+import { findAttribute, withAttribute } from '../src/ir/attributes.ts';
 import type { Builder } from '../src/ir/builder.ts';
 import { castPointerConstant, undefinedValue } from '../src/ir/constants.ts';
 import { hasFlag } from '../src/ir/flags.ts';
 import { replaceGlobals } from '../src/ir/global-uses.ts';
 import type { Global, IrFunction } from '../src/ir/globals.ts';
+import type { Module } from '../src/ir/module.ts';
 import { Op } from '../src/ir/opcodes.ts';
 import { liveGlobals } from '../src/ir/reachability.ts';
-import { calleeOf, findCalls, findOperations, rewriteEach } from '../src/ir/rewriting.ts';
+import { calleeOf, findCalls, findOperations, type Rewriter, rewriteEach } from '../src/ir/rewriting.ts';
 import { mentions, type Operation } from '../src/ir/summary.ts';
 import { BFLOAT, DOUBLE, FLOAT, HALF, sameType, scalarOf, type Type } from '../src/ir/types.ts';
 import type { Instruction, Value } from '../src/ir/values.ts';
@@ -52,11 +54,23 @@ export function routeMath(context: Context): void {
   const overloads = new Set([...live].filter((global) => !global.isRemoved && overloadOf(global) !== undefined));
   for (const fn of module.definitions.filter(({ symbol }) => live.has(symbol) && symbol.origin !== 'libdevice')) {
     const routed = [...findOperations(fn, isRemainder), ...findCalls(fn, isIntrinsic)];
-    rewriteEach(module, routed, (instruction, builder) => routeOperation(instruction, builder, context));
+    reroute(module, routed, (instruction, builder) => routeOperation(instruction, builder, context));
     const overloaded = overloads.size > 0 ? findCalls(fn, (callee) => overloads.has(callee)) : [];
-    rewriteEach(module, overloaded, (call, builder) => routeOverload(call, builder, context));
+    reroute(module, overloaded, (call, builder) => routeOverload(call, builder, context));
     if (options.useFastMath) useFastForms(fn, context);
   }
+}
+
+/** As `rewriteEach`. The calls that take the place of one that says `nobuiltin` say so too, for `simplify-math`. */
+function reroute(module: Module, instructions: readonly Instruction[], rewrite: Rewriter): void {
+  rewriteEach(module, instructions, (instruction, builder) => {
+    const { previous, call } = instruction;
+    const mark = call && findAttribute([...call.attributes, ...(calleeOf(instruction)?.attributes ?? [])], 'nobuiltin');
+    const result = rewrite(instruction, builder);
+    for (let built = instruction.previous; mark && built !== undefined && built !== previous; built = built.previous)
+      built.call &&= { ...built.call, attributes: withAttribute(built.call.attributes, mark) };
+    return result;
+  });
 }
 
 /** The type of a function that is left for a library to define. */
@@ -113,7 +127,7 @@ function fastFormOf(name: string, { module, importer }: Context): LibraryFunctio
 
 function useFastForms(fn: IrFunction, context: Context): void {
   const calls = findCalls(fn, ({ name }) => libraryFunction(name)?.fastForm !== undefined);
-  rewriteEach(context.module, calls, (call, builder) => {
+  reroute(context.module, calls, (call, builder) => {
     const callee = calleeOf(call);
     const fast = callee && fastFormOf(callee.name, context)?.name;
     // A call with the wrong signature is to be reported under the name that the user wrote.

@@ -3,6 +3,9 @@ import type { Architecture } from '../src/ir/architecture.ts';
 /** How much is inlined; each mode but `none` adds to `library`. */
 export type InlineMode = 'auto' | 'library' | 'all' | 'none';
 
+/** `exact` changes no bit of any result. `bounded` may, within each function's documented bound. */
+export type SimplifyMode = 'off' | 'exact' | 'bounded';
+
 /** Each is absent where no option asks for it, and the IR keeps its own. */
 export interface FloatModes {
   readonly ftz: boolean | undefined;
@@ -15,6 +18,9 @@ export interface FloatModes {
 export interface Settings extends FloatModes {
   readonly useFastMath: boolean;
   readonly correctlyRounded: boolean;
+  /** Absent where no option asks for one: then it is `bounded` for a call that says `afn`, and else `exact`. */
+  readonly simplifyMath: SimplifyMode | undefined;
+  readonly remarks: boolean;
   readonly arch: Architecture;
   /** Neither an option nor the module says what `__CUDA_ARCH` is. */
   readonly isArchAssumed: boolean;

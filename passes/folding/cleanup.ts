@@ -34,7 +34,7 @@ export function mergeBlocks(fn: IrFunction): void {
 const UNUSED = 0;
 const USED = 1;
 
-function mustStay(instruction: Instruction): boolean {
+export function mustStay(instruction: Instruction): boolean {
   const { opcode, type } = instruction;
   // A variable's slot stays for its debug information; llc drops it if nothing else needs it.
   if (opcode.isPure) return opcode === Op.alloca;
@@ -43,8 +43,13 @@ function mustStay(instruction: Instruction): boolean {
 
 /** Removes pure instructions that nothing with an effect needs. */
 export function removeUnused(fn: IrFunction): void {
+  removeAll(findUnused(fn, mustStay));
+}
+
+/** The instructions that are not needed for themselves, nor by one that is. Debug information needs none. */
+export function findUnused(fn: IrFunction, isNeeded: (instruction: Instruction) => boolean): Instruction[] {
   const used = instructionsOf(fn, (instruction) => {
-    instruction.slot = mustStay(instruction) ? USED : UNUSED;
+    instruction.slot = isNeeded(instruction) ? USED : UNUSED;
     return instruction.slot === USED;
   });
   for (let next = 0; next < used.length; next++) {
@@ -56,5 +61,5 @@ export function removeUnused(fn: IrFunction): void {
       used.push(operand);
     }
   }
-  removeAll(instructionsOf(fn, (instruction) => instruction.slot === UNUSED));
+  return instructionsOf(fn, (instruction) => instruction.slot === UNUSED);
 }

@@ -73,6 +73,9 @@ export function mergeAttributes(caller: IrFunction, callee: IrFunction): void {
     caller.attributes = withoutAttributes(caller.attributes, STACK_PROTECTORS);
     gained.push(STACK_PROTECTORS[theirs]);
   }
+  // Each of these takes its meaning from one function of the C library.
+  for (const { name } of callee.attributes.flatMap((entry) => entry.group?.attributes ?? entry))
+    if (name.startsWith('no-builtin-') && !isOn(caller, name)) gained.push(name);
   for (const entry of gained.flatMap((name) => findAttribute(callee.attributes, name) ?? [])) {
     caller.attributes = withAttribute(caller.attributes, entry);
   }

@@ -9,6 +9,7 @@ import { calleeOf } from '../../src/ir/rewriting.ts';
 import { collectGlobals } from '../../src/ir/summary.ts';
 import type { Argument, Instruction } from '../../src/ir/values.ts';
 import type { Settings } from '../settings.ts';
+import { helpersWithConstants } from './constant-arguments.ts';
 
 /** In instructions, with its own calls inlined: the size up to which `auto` inlines a function of the user's. */
 const SMALL = 40;
@@ -44,6 +45,8 @@ export function planInlining(
 
   const kernels = kernelsOf(module);
   const { calleesFirst, recursive } = orderByCalls(functions);
+  const passingConstants =
+    inline === 'auto' ? helpersWithConstants(calleesFirst, smallMathHelpers(calleesFirst)) : undefined;
   const sizes = new Map<Global, number>();
   const moved = new Map<Global, number>();
   // The functions that hold a `noduplicate` call, or will once their own calls are inlined.
@@ -59,7 +62,7 @@ export function planInlining(
       inline === 'all' ||
       symbol.origin !== 'input' ||
       hasAttribute(fn.attributes, 'alwaysinline') ||
-      (inline === 'auto' && (size <= SMALL || isMoved));
+      (inline === 'auto' && (size <= SMALL || isMoved || passingConstants?.has(symbol)));
     if (!isWanted || (size > LARGEST_COPIED && count > 1) || !canBeInlined(fn)) continue;
     const isUnique = someInstruction(fn, (call) => isNoDuplicate(call, unique));
     if (isUnique && !isMoved) continue;
@@ -68,6 +71,22 @@ export function planInlining(
     if (isMoved) moved.set(symbol, fn.summary.size);
   }
   return { callersFirst: calleesFirst.reverse(), sizes, moved, pinned };
+}
+
+/** The user's functions that call libdevice, and that would be small if each such call were one instruction. */
+function smallMathHelpers(calleesFirst: readonly IrFunction[]): Set<Global> {
+  const sizes = new Map<Global, number>();
+  for (const { symbol, summary } of calleesFirst) {
+    if (symbol.origin !== 'input' || summary.size > SMALL) continue;
+    let size = summary.size;
+    let callsLibdevice = false;
+    for (const [callee, times] of summary.calls) {
+      size += times * (sizes.get(callee) ?? 0);
+      callsLibdevice ||= callee.origin === 'libdevice' || sizes.has(callee);
+    }
+    if (callsLibdevice && size <= SMALL) sizes.set(symbol, size);
+  }
+  return new Set(sizes.keys());
 }
 
 const BLOCKING_ATTRIBUTES = [

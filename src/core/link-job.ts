@@ -100,7 +100,14 @@ function attempt(
   const libraries = new LibrarySet(files, options.libdevice, specialization?.key ?? '', host);
   const importer = new Importer(module, libraries.handles, specialization?.specialize, report);
   const inliner = mayInlineLater(passes, options) ? new PrintTimeInliner() : undefined;
-  const context = { module, options: settings, importer, report, inlineLater: inliner?.accept.bind(inliner) };
+  const context = {
+    module,
+    options: settings,
+    importer,
+    libdeviceKind: () => libraries.libdeviceKind,
+    report,
+    inlineLater: inliner?.accept.bind(inliner),
+  };
   runPasses({ steps, context, options, reported, isSpecialized: specialization !== undefined });
   if (options.verbose) for (const line of describeLink(context, libraries)) report(diagnostic('note', line));
 

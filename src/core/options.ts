@@ -1,4 +1,4 @@
-import type { InlineMode } from '../../passes/settings.ts';
+import type { InlineMode, SimplifyMode } from '../../passes/settings.ts';
 import { parseArchitecture } from '../ir/architecture.ts';
 import { UsageError } from '../ir/diagnostics.ts';
 import type { Plugin } from '../plugin/api.ts';
@@ -18,6 +18,10 @@ export interface LinkOptions {
   useFastMath?: boolean;
   /** 39 f32 functions, such as `sinf`, `expf` and `powf`, round to nearest for every argument, whichever the library. */
   correctlyRounded?: boolean;
+  /** By default `exact`, which changes no bit; `useFastMath` and a call's `afn` make the default `bounded`. */
+  simplifyMath?: SimplifyMode;
+  /** Add notes on the math calls that were simplified, that `bounded` would simplify, and that widen a float. */
+  remarks?: boolean;
   /** Such as `sm_80`, `compute_80` or `sm_90a`. By default the highest `target-cpu` of a function, else `sm_52`. */
   arch?: string;
   /** Values of reflect keys. They beat the other options, for reflection only. */
@@ -109,6 +113,8 @@ const READERS: Readonly<Record<keyof CompileOptions, [Reader, string]>> = {
   fma: SWITCH,
   useFastMath: SWITCH,
   correctlyRounded: SWITCH,
+  simplifyMath: oneOf('off', 'exact', 'bounded'),
+  remarks: SWITCH,
   arch: [
     where((value) => typeof value === 'string' && parseArchitecture(value) !== undefined),
     'an architecture such as sm_80, compute_80 or sm_90a',

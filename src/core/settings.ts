@@ -46,6 +46,8 @@ export function resolveSettings(options: LinkOptions, module: Module): Settings 
     ...modes,
     useFastMath: options.useFastMath ?? false,
     correctlyRounded: options.correctlyRounded ?? false,
+    simplifyMath: options.simplifyMath ?? (options.useFastMath ? 'bounded' : undefined),
+    remarks: options.remarks ?? false,
     arch,
     isArchAssumed: known === undefined && options.reflect?.__CUDA_ARCH === undefined,
     reflect,

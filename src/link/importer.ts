@@ -1,4 +1,4 @@
-import { type Attribute, filterAttributes, NO_ATTRIBUTES } from '../ir/attributes.ts';
+import { type Attribute, filterAttributes, hasAttribute, NO_ATTRIBUTES } from '../ir/attributes.ts';
 import { instructionsOf } from '../ir/cfg.ts';
 import { castPointerConstant } from '../ir/constants.ts';
 import type { Diagnostic } from '../ir/diagnostics.ts';
@@ -50,6 +50,7 @@ export class Importer {
   private readonly worklist: { source: Global; target: Global; provider: Provider }[] = [];
   /** The globals whose calls may need adapting. */
   private readonly resolved = new Set<Global>();
+  private readonly noBuiltins = new Set<string>();
   private mayUseLibdevice = false;
 
   constructor(
@@ -76,6 +77,11 @@ export class Importer {
 
   isInUserLibrary(name: string): boolean {
     return this.find(name, false) !== undefined;
+  }
+
+  /** Whether the declaration that an import replaced said `nobuiltin`. */
+  isNoBuiltin(name: string): boolean {
+    return this.noBuiltins.has(name);
   }
 
   /** The libraries' functions whose names are close to this one, nearest first. */
@@ -125,6 +131,7 @@ export class Importer {
     // A pass may have removed or renamed the first copy, and then called the function anew.
     if (target?.isRemoved === false && (declaration === undefined || declaration === target)) return target;
     if (declaration !== undefined) checkCompatible(declaration, source);
+    if (hasAttribute(declaration?.asFunction?.attributes ?? NO_ATTRIBUTES, 'nobuiltin')) this.noBuiltins.add(name);
     target = declaration === undefined ? this.symbols.add(source) : this.symbols.replace(declaration, source);
     this.imported.push(target);
     this.resolved.add(target);

@@ -98,6 +98,11 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     { syntax: '--use-fast-math', help: '--ftz=1 --prec-div=0 --prec-sqrt=0 --fma=1, and the __nv_fast_* forms' },
     { syntax: '--correctly-rounded', help: 'sinf, expf, powf and 36 more f32 functions round to nearest, always' },
     {
+      syntax: '--simplify-math <MODE>',
+      help: 'off, exact or bounded, which may change last bits (default: exact; bounded with fast math)',
+      parse: oneOf('off', 'exact', 'bounded'),
+    },
+    {
       syntax: '--arch <ARCH>',
       help: 'such as sm_80; give llc the same -mcpu (default: the highest target-cpu, else sm_52)',
       parse: architecture,
@@ -155,6 +160,7 @@ export const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
   ],
   'Information:': [
     { syntax: '-v, --verbose', help: 'say which library, reflect values and functions were used, and time each pass' },
+    { syntax: '--remarks', help: 'say which math calls were simplified, and which more could be' },
     { syntax: '--list-functions', help: "list the library's functions", isCommandOnly: true },
     { syntax: '--dump-libdevice', help: 'print the whole built-in library as IR', isCommandOnly: true },
     { syntax: '--version', help: 'print the version', isCommandOnly: true },
