@@ -6,11 +6,11 @@ import type { Operation } from '../../src/ir/summary.ts';
 import { BFLOAT, I1, type Type } from '../../src/ir/types.ts';
 import { contractBfloat, lowerBfloat } from './bfloat.ts';
 import { dropBfloatCast, joinBfloatCasts, lowerBfloatMove } from './bfloat-moves.ts';
-import { lowerBfloatSignatures } from './bfloat-signatures.ts';
 import type { Lower } from './building.ts';
 import { lowerFloatToBit, lowerFloatToWide, lowerIntegerToFloat } from './conversions.ts';
 import { lowerCanonicalize, lowerExtremum, lowerNumberExtremum, lowerReduction } from './extrema.ts';
 import { lowerCheckedProduct, lowerDivision, lowerFixedPointDivision, lowerThreeWayComparison } from './integers.ts';
+import { bfloatCarrier, integerCarrier, lowerSignatures } from './signatures.ts';
 
 /** What is to be rewritten: instructions, by their opcode and lane types, and calls, by the intrinsic's name. */
 export interface Rewrite {
@@ -85,6 +85,13 @@ export const LOWERINGS: readonly Lowering[] = [
     lastRelease: 22,
     fault: '14 and 16 abort; later ones find one bit a step, even for a constant divisor',
     rewrites: [{ operation: (it) => isDivision(it) && it.type.bits > 64 && it.type.bits <= 128, lower: lowerDivision }],
+  },
+  {
+    subject: 'Parameters of odd widths up to 128 bits, and vectors of `i128`',
+    lastRelease: 22,
+    fault: 'Aborts, or declares types such as `.u96`, which do not assemble',
+    prepare: (module) => lowerSignatures(module, integerCarrier),
+    rewrites: [],
   },
   {
     subject: '`smul.with.overflow` above 64 bits',
@@ -186,7 +193,7 @@ export const LOWERINGS: readonly Lowering[] = [
     subject: 'Loads, stores, `phi`, `select`, vector lanes and parameters of bfloat',
     lastRelease: 16,
     fault: 'Aborts; 16 only for some',
-    prepare: lowerBfloatSignatures,
+    prepare: (module) => lowerSignatures(module, bfloatCarrier),
     rewrites: [
       { operation: (it) => isMove(it) && isOnBfloat(it), lower: lowerBfloatMove },
       { operation: (it) => it.opcode === Op.bitcast && it.operandType === BFLOAT, lower: joinBfloatCasts },

@@ -70,6 +70,20 @@ describe.each(['udiv', 'urem', 'sdiv', 'srem'])('%s', (opcode) => {
   });
 });
 
+test('odd widths reach a local function and come back', () => {
+  const declaration = `define internal i96 @scaled(i48 %a, <2 x i128> %b) noinline {
+    %wide = sext i48 %a to i96
+    %lane = extractelement <2 x i128> %b, i32 1
+    %factor = trunc i128 %lane to i96
+    %r = mul i96 %wide, %factor
+    ret i96 %r
+  }`;
+  const body = '%r = call i96 @scaled(i48 %a0, <2 x i128> %a1)';
+  const run = lowered({ result: 'i96', parameters: ['i48', '<2 x i128>'], body, declaration });
+  expect(run.ir).toContain('i128 @scaled(i64 %a, <4 x i64> %b)');
+  expect(run(2n ** 48n - 3n, [1n, 2n ** 70n])).toBe(BigInt.asUintN(96, -3n << 70n));
+});
+
 test('a wide division by zero ends', () => {
   expect(lowered(binary('urem', 'i128'))(2n ** 100n, 0n)).toBe(2n ** 100n);
 });
