@@ -15,6 +15,8 @@ export type LoweringContext = ModuleContext<'arch' | 'isArchAssumed' | 'keep'>;
 
 /** LLVM 19 brought the first two, and later releases the others. */
 const NEW_ATTRIBUTES = ['range', 'initializes', 'captures', 'dead_on_return'];
+/** LLVM 22 puts it on most arithmetic intrinsics. */
+const ATTRIBUTE_OF_22 = 'nocreateundeforpoison';
 const NEW_ADDRESS_FLAGS = /\bnus?w\b/;
 
 /** `candidates` are the functions whose summaries show something that the table may hold. */
@@ -22,36 +24,55 @@ export function applyLowerings(
   candidates: readonly IrFunction[],
   { module, importer, options }: LoweringContext,
 ): void {
-  // Dead code is no reason to open a library.
-  const live = liveGlobals(module, options.keep);
-  const functions = candidates.filter(({ symbol }) => live.has(symbol));
   // A new llc does best with the operations themselves, which opt can also fold and vectorise.
-  const needsLlvm19 = [...live].some(hasNewAttribute) || functions.some((fn) => someInstruction(fn, hasNewSyntax));
-  const rows = LOWERINGS.filter(({ lastRelease }) => !needsLlvm19 || lastRelease >= 19);
+  const oldest = oldestReader(module.globals, candidates);
+  const rows = LOWERINGS.filter(({ lastRelease }) => lastRelease >= oldest);
   const prepared = rows.flatMap(({ prepare }) => prepare?.(module) ?? []);
-  const rewrites = rows.flatMap((row) => row.rewrites);
+  const rewrites = rows
+    .flatMap((row) => row.rewrites)
+    .map((rewrite) => ({ ...rewrite, isCalled: calleeTestFor(rewrite) }));
   const arch = options.isArchAssumed ? 0 : options.arch.number;
+  // Dead code is no reason to open a library.
+  let live: Set<Global> | undefined;
+  const isLive = ({ symbol }: IrFunction): boolean => {
+    live ??= liveGlobals(module, options.keep);
+    return live.has(symbol);
+  };
   // A symbol may stand for a new function by now.
-  for (const fn of new Set([...functions, ...prepared].flatMap(({ symbol }) => symbol.asFunction ?? []))) {
-    const target: Target = { arch, flushes: flushesDenormals(fn), provides: (name) => importer.provides(name) };
-    for (const rewrite of rewrites) {
-      const { operation, lower } = rewrite;
-      const found = [
-        ...(operation ? findOperations(fn, operation) : []),
-        ...findCalls(fn, (callee) => names(rewrite, callee)),
-      ];
+  for (const fn of new Set([...candidates, ...prepared].flatMap(({ symbol }) => symbol.asFunction ?? []))) {
+    const target: Target = {
+      arch,
+      flushes: flushesDenormals(fn),
+      provides: (name) => isLive(fn) && importer.provides(name),
+    };
+    for (const { operation, isCalled, lower } of rewrites) {
+      const found = [...(operation ? findOperations(fn, operation) : []), ...findCalls(fn, isCalled)];
       rewriteEach(module, found.filter(isLowerable), (instruction, builder) => lower(instruction, builder, target));
     }
   }
 }
 
-function names({ intrinsic }: Rewrite, { name }: Global): boolean {
-  return name.startsWith('llvm.') && intrinsic?.test(name.slice('llvm.'.length).replace(/\.v\d+/g, '.')) === true;
+/** A module has few intrinsics and many calls of them, so each name is matched once. */
+function calleeTestFor({ intrinsic }: Rewrite): (callee: Global) => boolean {
+  const known = new Map<Global, boolean>();
+  return (callee) => {
+    if (intrinsic === undefined) return false;
+    const { name } = callee;
+    if (!known.has(callee))
+      known.set(callee, name.startsWith('llvm.') && intrinsic.test(name.slice('llvm.'.length).replace(/\.v\d+/g, '.')));
+    return known.get(callee) === true;
+  };
 }
 
 /** PTX has no scalable vectors, so they are left for llc to refuse. */
 function isLowerable({ type, operands }: Instruction): boolean {
   return !type.isScalable && !operands.some((operand) => operand.type.isScalable);
+}
+
+/** A release of LLVM that is needed to read the module. Only the bodies of `functions` are looked at. */
+function oldestReader(globals: readonly Global[], functions: readonly IrFunction[]): number {
+  if (globals.some(({ asFunction: fn }) => fn !== undefined && hasAttribute(fn.attributes, ATTRIBUTE_OF_22))) return 22;
+  return globals.some(hasNewAttribute) || functions.some((fn) => someInstruction(fn, hasNewSyntax)) ? 19 : 14;
 }
 
 function hasNewAttribute({ asFunction: fn }: Global): boolean {

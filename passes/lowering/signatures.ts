@@ -57,12 +57,12 @@ const attributesFor = (before: Type, after: Type, list: Attributes): Attributes 
 /** Gives the functions that it has changed, which now have casts for later rewrites to join. */
 export function lowerSignatures(module: Module, carrier: Carrier): IrFunction[] {
   const kernels = kernelsOf(module);
+  const isCarried = (type: Type): boolean => carrier(type) !== type;
   const signatures = new Map<Global, Type>();
   for (const { symbol, returnType, valueType } of module.definitions) {
     if (valueType.isVariadic || !(symbol.isLocal || kernels.has(symbol))) continue;
-    const [result, ...parameters] = [returnType, ...valueType.members].map(carrier);
-    const signature = functionType(result, parameters);
-    if (!sameType(signature, valueType)) signatures.set(symbol, signature);
+    if (isCarried(returnType) || valueType.members.some(isCarried))
+      signatures.set(symbol, functionType(carrier(returnType), valueType.members.map(carrier)));
   }
   if (signatures.size === 0) return [];
   const addresses = new Set<Global>();

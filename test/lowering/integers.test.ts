@@ -88,6 +88,10 @@ test('a wide division by zero ends', () => {
   expect(lowered(binary('urem', 'i128'))(2n ** 100n, 0n)).toBe(2n ** 100n);
 });
 
+test('a division in dead code opens no library', () => {
+  expect(link(moduleOf(binary('udiv', 'i128')).replace('define', 'define internal')).ir).toContain('libdevice: none');
+});
+
 test('with no library, a division stays for a new llc to expand', () => {
   expect(link(moduleOf(binary('udiv', 'i128')), { libdevice: 'none' }).ir).toContain('udiv i128');
 });
