@@ -12,6 +12,9 @@ declare float @__nv_sqrtf(float)
 declare i32 @llvm.nvvm.read.ptx.sreg.tid.x()
 `;
 
+/** libnvvm needs it. */
+const VERSION = '!nvvmir.version = !{!0}\n!0 = !{i32 2, i32 0}\n';
+
 function lines(count: number, write: (index: number) => string): string {
   return Array.from({ length: count }, (_: unknown, index: number) => `${write(index)}\n`).join('');
 }
@@ -32,9 +35,24 @@ function kernel(index: number): string {
 !${index + 1} = !{void (float*, float)* @kernel${index}, !"kernel", i32 1}`;
 }
 
-/** Kernels that each call `sinf`, `expf`, `powf` and `sqrtf`. libnvvm needs the version. */
+/** Kernels that each call `sinf`, `expf`, `powf` and `sqrtf`. */
 export function kernels(count: number): string {
-  return `${HEADER}${DECLARATIONS}${lines(count, kernel)}!nvvmir.version = !{!0}\n!0 = !{i32 2, i32 0}\n`;
+  return `${HEADER}${DECLARATIONS}${lines(count, kernel)}${VERSION}`;
+}
+
+/** One kernel with `count` calls each of `sinf` and `cosf`, no two on the same argument. */
+export function manyWaves(count: number): string {
+  const pair = (i: number): string =>
+    `  %y${i} = call float @__nv_sinf(float %x${i})\n  %x${i + 1} = call float @__nv_cosf(float %y${i})`;
+  return `${HEADER}${DECLARATIONS}declare float @__nv_cosf(float)
+define void @waves(float* %data) {
+  %x0 = load float, float* %data
+${lines(count, pair)}  store float %x${count}, float* %data
+  ret void
+}
+!nvvm.annotations = !{!1}
+!1 = !{void (float*)* @waves, !"kernel", i32 1}
+${VERSION}`;
 }
 
 export function everyFunction(): string {

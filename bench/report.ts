@@ -4,19 +4,16 @@ export interface Row extends Comparison {
   readonly work: string;
   readonly against: string;
   readonly unit: 'ms' | 'MiB';
-  /** The highest ratio that is aimed at. */
-  readonly target?: number;
 }
 
 function figure(value: number): string {
   return value >= 100 ? value.toFixed(0) : value.toPrecision(value >= 1 ? 3 : 2);
 }
 
-export const TABLE_HEAD = '| Work | Against | Ours | Theirs | Ratio | Aim |\n|---|---|--:|--:|--:|---|';
+export const TABLE_HEAD = '| Work | Against | Ours | Theirs | Ratio |\n|---|---|--:|--:|--:|';
 
-export function tableRow({ work, against, unit, ours, peer, ratio, target }: Row): string {
-  const aim = target === undefined ? '' : `${target}${ratio > target ? ', **missed**' : ''}`;
-  return `| ${work} | ${against} | ${figure(ours)} ${unit} | ${figure(peer)} ${unit} | ${figure(ratio)} | ${aim} |`;
+export function tableRow({ work, against, unit, ours, peer, ratio }: Row): string {
+  return `| ${work} | ${against} | ${figure(ours)} ${unit} | ${figure(peer)} ${unit} | ${figure(ratio)} |`;
 }
 
 const LABEL_WIDTH = 400;
