@@ -93,21 +93,52 @@ const enum Blank {
 }
 
 interface Template {
-  text: Buffer;
-  readonly blanks: { readonly offset: number; readonly kind: Blank; readonly index: number }[];
+  readonly fn: IrFunction;
   /** They are printed in the caller's entry block. */
   readonly allocas: readonly Instruction[];
   /** How many numbers a copy takes, and which of them are its result and its last block. One block has no number. */
   readonly numberCount: number;
   readonly result: number;
   readonly exit: number | undefined;
+  /** Most functions are called once, so the first copy is printed from the body, and the text is made for the second. */
+  isCopied: boolean;
+  text: Buffer | undefined;
+  readonly blanks: { readonly offset: number; readonly kind: Blank; readonly index: number }[];
+}
+
+/** A call whose copy of the body is being printed. */
+interface Site {
+  readonly template: Template;
+  readonly call: Instruction;
+  /** The number of the block that the last inlined call ended in, if one has split the call's block. */
+  readonly block: number | undefined;
+}
+
+/** Numbers a body's values from 0, and apart from them its parameters and its stack slots. */
+function templateOf(fn: IrFunction): Template {
+  const allocas: Instruction[] = [];
+  let numberCount = 0;
+  for (const [index, parameter] of fn.parameters.entries()) parameter.slot = index;
+  for (let block = fn.entry; block !== undefined; block = block.next) {
+    if (block !== fn.entry) block.slot = numberCount++;
+    for (let at = block.first; at !== undefined; at = at.next) {
+      if (at.type !== VOID) at.slot = at.opcode === Op.alloca ? allocas.push(at) - 1 : numberCount++;
+    }
+  }
+  const last = fn.blocks[fn.blocks.length - 1];
+  const returned = last.terminator.operands.at(0);
+  const result = returned?.kind === 'instruction' ? returned.slot : 0;
+  const exit = last === fn.entry ? undefined : last.slot;
+  return { fn, allocas, numberCount, result, exit, isCopied: false, text: undefined, blanks: [] };
 }
 
 class InliningPrinter extends BodyPrinter {
   private readonly calls: ReadonlyMap<Instruction, IrFunction>;
   private readonly callers: ReadonlySet<IrFunction | undefined>;
   private readonly templates = new Map<IrFunction, Template>();
+  /** While a callee's body is printed: the template that is being made of it, or the call that it is printed for. */
   private recording: Template | undefined = undefined;
+  private site: Site | undefined = undefined;
   /** The stack slots that the inlined calls of the function being printed share, and which of them each template uses. */
   private slots: Instruction[] = [];
   private readonly slotsOf = new Map<Template, number[]>();
@@ -122,15 +153,14 @@ class InliningPrinter extends BodyPrinter {
   }
 
   override local(local: Local): void {
-    const template = this.recording;
-    if (template === undefined) {
+    if (this.recording === undefined && this.site === undefined) {
       super.local(local);
       return;
     }
     let kind = local.kind === 'argument' ? Blank.Argument : Blank.Value;
     if (local.kind === 'instruction' && local.opcode === Op.alloca) kind = Blank.Alloca;
     else if (local.kind === 'block' && local === local.function?.entry) kind = Blank.Entry;
-    template.blanks.push({ offset: this.offset, kind, index: local.slot });
+    this.blank(kind, local.slot);
   }
 
   override incomingBlock(block: Value): void {
@@ -179,7 +209,7 @@ class InliningPrinter extends BodyPrinter {
       const template = this.templateAt(at);
       if (template === undefined) printInstruction(this, at, fn.valueType.isVariadic);
       else {
-        this.fillIn(template, at, current);
+        this.printCopy({ template, call: at, block: current });
         if (template.exit !== undefined) current = at.slot - template.result + template.exit;
       }
     }
@@ -187,7 +217,8 @@ class InliningPrinter extends BodyPrinter {
 
   private templateAt(instruction: Instruction): Template | undefined {
     const callee = instruction.opcode === Op.call ? this.calls.get(instruction) : undefined;
-    return callee && (this.templates.get(callee) ?? this.record(callee));
+    if (callee !== undefined && !this.templates.has(callee)) this.templates.set(callee, templateOf(callee));
+    return callee && this.templates.get(callee);
   }
 
   private shareSlots(caller: IrFunction): void {
@@ -208,63 +239,73 @@ class InliningPrinter extends BodyPrinter {
     }
   }
 
-  private record(fn: IrFunction): Template {
-    const allocas: Instruction[] = [];
-    let numberCount = 0;
-    for (const [index, parameter] of fn.parameters.entries()) parameter.slot = index;
-    for (let block = fn.entry; block !== undefined; block = block.next) {
-      if (block !== fn.entry) block.slot = numberCount++;
-      for (let at = block.first; at !== undefined; at = at.next) {
-        if (at.type !== VOID) at.slot = at.opcode === Op.alloca ? allocas.push(at) - 1 : numberCount++;
-      }
+  private printCopy(site: Site): void {
+    const { template } = site;
+    const attachments = locationOnly(site.call.attachments);
+    if (!template.isCopied && attachments.length === 0) {
+      template.isCopied = true;
+      this.site = site;
+      this.printCallee(template.fn);
+      this.site = undefined;
+      return;
     }
-    const last = fn.blocks[fn.blocks.length - 1];
-    const [returned] = last.terminator.operands;
-    const [result, exit] = [
-      returned?.kind === 'instruction' ? returned.slot : 0,
-      last === fn.entry ? undefined : last.slot,
-    ];
-    const template: Template = { text: Buffer.of(), blanks: [], allocas, numberCount, result, exit };
-    this.recording = template;
-    template.text = this.capture(() => {
-      for (let block = fn.entry; block !== undefined; block = block.next) {
-        if (block !== fn.entry) {
-          template.blanks.push({ offset: this.offset, kind: Blank.Label, index: block.slot });
-          this.text(':\n');
-        }
-        for (let at = block.first; at !== undefined; at = at.next) {
-          if (at.opcode === Op.alloca || at.opcode === Op.ret) continue;
-          printInstruction(this, at, false);
-          template.blanks.push({ offset: this.offset - 1, kind: Blank.Location, index: 0 });
-        }
-      }
-    });
-    this.recording = undefined;
-    this.templates.set(fn, template);
-    return template;
-  }
-
-  private fillIn(template: Template, call: Instruction, currentBlock: number | undefined): void {
-    const { text, blanks } = template;
-    const first = call.slot - template.result;
-    const lastSlotNumber = this.firstSlotNumber + this.slots.length - 1;
-    const attachments = locationOnly(call.attachments);
+    const text = template.text ?? this.record(template);
     const location = attachments.length === 0 ? undefined : this.capture(() => this.attachments(attachments, ', !'));
+    const { blanks } = template;
     let copied = 0;
     for (let i = 0; i < blanks.length; i++) {
       const { offset, kind, index } = blanks[i];
       if (kind === Blank.Location && location === undefined) continue;
       this.bytes(text, copied, offset);
       copied = offset;
-      if (kind === Blank.Value) this.numbered(Char.Percent, first + index);
-      else if (kind === Blank.Label) this.numbered(Char.Newline, first + index);
-      else if (kind === Blank.Argument) this.value(call.operands[index + 1]);
-      else if (kind === Blank.Alloca)
-        this.numbered(Char.Percent, lastSlotNumber - (this.slotsOf.get(template)?.[index] ?? 0));
-      else if (location !== undefined && kind === Blank.Location) this.bytes(location, 0, location.length);
-      else if (currentBlock === undefined) this.value(call.block);
-      else this.numbered(Char.Percent, currentBlock);
+      if (kind === Blank.Location && location !== undefined) this.bytes(location, 0, location.length);
+      else this.fill(site, kind, index);
     }
     this.bytes(text, copied, text.length);
+  }
+
+  private record(template: Template): Buffer {
+    this.recording = template;
+    template.text = this.capture(() => this.printCallee(template.fn));
+    this.recording = undefined;
+    return template.text;
+  }
+
+  private printCallee(fn: IrFunction): void {
+    // Printing the function itself, or its stack slots, has given its values other numbers.
+    templateOf(fn);
+    for (let block = fn.entry; block !== undefined; block = block.next) {
+      if (block !== fn.entry) {
+        this.blank(Blank.Label, block.slot);
+        this.text(':\n');
+      }
+      for (let at = block.first; at !== undefined; at = at.next) {
+        if (at.opcode === Op.alloca || at.opcode === Op.ret) continue;
+        printInstruction(this, at, false);
+        this.recording?.blanks.push({ offset: this.offset - 1, kind: Blank.Location, index: 0 });
+      }
+    }
+  }
+
+  private blank(kind: Blank, index: number): void {
+    const { site } = this;
+    this.recording?.blanks.push({ offset: this.offset, kind, index });
+    if (site === undefined) return;
+    // What fills it is one of the caller's values.
+    this.site = undefined;
+    this.fill(site, kind, index);
+    this.site = site;
+  }
+
+  private fill({ template, call, block }: Site, kind: Blank, index: number): void {
+    const first = call.slot - template.result;
+    if (kind === Blank.Value) this.numbered(Char.Percent, first + index);
+    else if (kind === Blank.Label) this.numbered(Char.Newline, first + index);
+    else if (kind === Blank.Argument) this.value(call.operands[index + 1]);
+    else if (kind === Blank.Alloca) {
+      const lastSlotNumber = this.firstSlotNumber + this.slots.length - 1;
+      this.numbered(Char.Percent, lastSlotNumber - (this.slotsOf.get(template)?.[index] ?? 0));
+    } else if (block === undefined) this.value(call.block);
+    else this.numbered(Char.Percent, block);
   }
 }
