@@ -42,6 +42,6 @@ test('the released passes keep their names and their order', () => {
 
 test('every released Bazel attribute is still there', () => {
   const rules = read('bazel/private/nvvm_link.bzl') + read('bazel/private/toolchain.bzl');
-  const released = read('test/released/bazel-attributes.txt').trim().split('\n');
+  const released = read('test/released/attributes.txt').trim().split('\n');
   expect(rules.match(/(?<=^ +")\w+(?=": (attr\.|_))/gm)).toEqual(expect.arrayContaining(released));
 });
