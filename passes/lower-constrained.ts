@@ -25,9 +25,12 @@ export function lowerConstrained({ module, options, report }: ModuleContext<'ftz
     const refused = findCalls(fn, isConstrained);
     if (refused.length === 0) dropStrictness(fn);
     for (const call of live.has(fn.symbol) ? refused : []) {
+      const { mode } = readConstrained(call);
+      // Then it is malformed, which llc reports.
+      if (mode === 'round.tonearest' || mode === 'round.dynamic') continue;
       const what = `${showName(fn.name)} calls ${showName(calleeOf(call)?.name ?? '')}`;
       const message =
-        `${what} with the rounding mode ${showName(readConstrained(call).mode)}, which PTX does not have for it; ` +
+        `${what} with the rounding mode ${showName(mode)}, which PTX does not have for it; ` +
         "use 'round.tonearest'. Only +, -, *, /, fma, sqrt and conversions can round up, down or toward zero";
       report(diagnostic('error', message, placeOf(fn, call)));
     }

@@ -5,10 +5,11 @@ import type { Global, IrFunction } from '../../src/ir/globals.ts';
 import { flushesDenormals } from '../../src/ir/nvvm.ts';
 import { Op } from '../../src/ir/opcodes.ts';
 import { liveGlobals } from '../../src/ir/reachability.ts';
-import { findCalls, findOperations, rewriteEach } from '../../src/ir/rewriting.ts';
+import { calleeOf, findCalls, findOperations, rewriteEach } from '../../src/ir/rewriting.ts';
+import { sameType, scalarOf, type Type } from '../../src/ir/types.ts';
 import type { Instruction } from '../../src/ir/values.ts';
 import type { ModuleContext } from '../pass.ts';
-import type { Target } from './building.ts';
+import { overloadSuffix, type Target } from './building.ts';
 import { LOWERINGS, type Rewrite } from './table.ts';
 
 export type LoweringContext = ModuleContext<'arch' | 'isArchAssumed' | 'keep'>;
@@ -57,16 +58,30 @@ function calleeTestFor({ intrinsic }: Rewrite): (callee: Global) => boolean {
   const known = new Map<Global, boolean>();
   return (callee) => {
     if (intrinsic === undefined) return false;
-    const { name } = callee;
-    if (!known.has(callee))
-      known.set(callee, name.startsWith('llvm.') && intrinsic.test(name.slice('llvm.'.length).replace(/\.v\d+/g, '.')));
+    if (!known.has(callee)) known.set(callee, callee.name.startsWith('llvm.') && intrinsic.test(describe(callee)));
     return known.get(callee) === true;
   };
 }
 
-/** PTX has no scalable vectors, so they are left for llc to refuse. */
-function isLowerable({ type, operands }: Instruction): boolean {
-  return !type.isScalable && !operands.some((operand) => operand.type.isScalable);
+/** As a rewrite's `intrinsic` sees it. */
+function describe({ name, asFunction: fn }: Global): string {
+  const first = fn?.valueType.members[0];
+  const stem = name.slice('llvm.'.length).replace(/\.v\d+/g, '.');
+  if (fn === undefined || first === undefined || !stem.endsWith(`.${overloadSuffix(scalarOf(first))}`)) return stem;
+  const letterOf = (type: Type): string => {
+    if (sameType(type, first)) return 'x';
+    if (type.kind === 'struct') return `{${type.members.map(letterOf).join('')}}`;
+    const { kind } = scalarOf(type);
+    return kind === 'float' ? 'f' : kind !== 'integer' ? '?' : type.length === first.length ? 'i' : 'n';
+  };
+  return `${stem} ${[fn.returnType, ...fn.valueType.members].map(letterOf).join('')}`;
+}
+
+/** Scalable vectors, which PTX lacks, and calls that do not fit their callee are left for llc to refuse. */
+function isLowerable(instruction: Instruction): boolean {
+  const [{ call, operands }, callee] = [instruction, calleeOf(instruction)];
+  if (call !== undefined && callee !== undefined && !sameType(call.signature, callee.valueType)) return false;
+  return ![instruction, ...operands].some(({ type }) => type.isScalable);
 }
 
 /** A release of LLVM that is needed to read the module. Only the bodies of `functions` are looked at. */

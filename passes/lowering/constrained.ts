@@ -52,10 +52,14 @@ export function readConstrained(call: Instruction): Constrained {
   return { operation, args: inputs.filter(({ kind }) => kind !== 'metadata'), words, mode };
 }
 
-/** Gives nothing if the rounding mode cannot be honoured. `flushes` says whether the function flushes f32 denormals. */
+/**
+ * Gives nothing if the rounding mode cannot be honoured, or the call is malformed.
+ * `flushes` says whether the function flushes f32 denormals.
+ */
 export function lowerConstrainedCall(call: Instruction, builder: Builder, flushes: boolean): Value | undefined {
   const constrained = readConstrained(call);
   const { operation, args, mode } = constrained;
+  if (args.length !== operandCountOf(operation)) return undefined;
   const rounding = ROUNDINGS.get(mode);
   if (rounding === 'rn' || isExact(constrained, call.type)) return plain(constrained, call, builder);
   const integral = TO_INTEGRAL.get(mode);
@@ -69,6 +73,11 @@ export function lowerConstrainedCall(call: Instruction, builder: Builder, flushe
   if (rounding === undefined || !(isConversion || DIRECTED.has(operation)) || ![call, ...args].every(isInPtx))
     return undefined;
   return eachLane(builder, args, (lane) => directed(builder, operation, lane, scalarOf(call.type), rounding, flushes));
+}
+
+function operandCountOf(operation: string): number {
+  if (operation === 'fma' || operation === 'fmuladd') return 3;
+  return /^(f(add|sub|mul|div|rem|cmps?)|powi?|atan2|ldexp|m(in|ax)(num|imum))$/.test(operation) ? 2 : 1;
 }
 
 /** Its result needs no rounding, so any mode is honoured. */

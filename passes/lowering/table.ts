@@ -15,7 +15,11 @@ import { bfloatCarrier, integerCarrier, lowerSignatures } from './signatures.ts'
 /** What is to be rewritten: instructions, by their opcode and lane types, and calls, by the intrinsic's name. */
 export interface Rewrite {
   readonly operation?: (operation: Operation) => boolean;
-  /** It sees the name without `llvm.`, and with each vector type spelt as its lane: `minimum.f32`. */
+  /**
+   * It sees the name without `llvm.` and with each vector type spelt as its lane, and then a letter for the result and for
+   * each parameter: `minimum.f32 xxx`. `x` is the type of the first parameter, `i` another integer with as many lanes, `n`
+   * any other integer, and `f` any other float. An intrinsic with the wrong signature is so left for llc to refuse.
+   */
   readonly intrinsic?: RegExp;
   readonly lower: Lower;
 }
@@ -70,7 +74,7 @@ const isOnBfloat = ({ type, operandType }: Operation): boolean =>
 const FLOATS = '(bf16|f16|f32|f64)';
 /** From `i65` up. */
 const WIDE = String.raw`i(6[5-9]|[7-9]\d|\d{3,})`;
-const named = (pattern: string): RegExp => new RegExp(`^(?:${pattern.replaceAll('.', '\\.')})$`);
+const named = (...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join('|').replaceAll('.', '\\.')})$`);
 
 /** The rows run in this order, and each may build what a later one lowers. */
 export const LOWERINGS: readonly Lowering[] = [
@@ -78,7 +82,7 @@ export const LOWERINGS: readonly Lowering[] = [
     subject: '`sdiv.fix` and `udiv.fix` that need more than 64 bits',
     lastRelease: 22,
     fault: 'Aborts',
-    rewrites: [{ intrinsic: named(String.raw`[su]div.fix(.sat)?.i\d+`), lower: lowerFixedPointDivision }],
+    rewrites: [{ intrinsic: named(String.raw`[su]div.fix(.sat)?.i\d+ xxx[xin]`), lower: lowerFixedPointDivision }],
   },
   {
     subject: 'Division and remainder of 65 to 128 bits',
@@ -97,13 +101,13 @@ export const LOWERINGS: readonly Lowering[] = [
     subject: '`smul.with.overflow` above 64 bits',
     lastRelease: 16,
     fault: 'Aborts',
-    rewrites: [{ intrinsic: named(`smul.with.overflow.${WIDE}`), lower: lowerCheckedProduct }],
+    rewrites: [{ intrinsic: named(`smul.with.overflow.${WIDE} {xi}xx`), lower: lowerCheckedProduct }],
   },
   {
     subject: '`scmp` and `ucmp`',
     lastRelease: 16,
     fault: 'Takes them for external functions',
-    rewrites: [{ intrinsic: named(String.raw`[su]cmp.i\d+.i\d+`), lower: lowerThreeWayComparison }],
+    rewrites: [{ intrinsic: named(String.raw`[su]cmp.i\d+.i\d+ [xi]xx`), lower: lowerThreeWayComparison }],
   },
   {
     subject: 'Conversions between floats and integers above 64 bits, saturating ones too',
@@ -112,7 +116,7 @@ export const LOWERINGS: readonly Lowering[] = [
     rewrites: [
       {
         operation: (it) => isToInteger(it) && !isNarrow(it.type) && isNarrow(it.operandType),
-        intrinsic: named(`fpto[su]i.sat.${WIDE}.${FLOATS}`),
+        intrinsic: named(`fpto[su]i.sat.${WIDE}.${FLOATS} ix`),
         lower: lowerFloatToWide,
       },
       {
@@ -128,7 +132,7 @@ export const LOWERINGS: readonly Lowering[] = [
     rewrites: [
       {
         operation: (it) => isToInteger(it) && it.type === I1 && isNarrow(it.operandType),
-        intrinsic: named(`fpto[su]i.sat.i1.${FLOATS}`),
+        intrinsic: named(`fpto[su]i.sat.i1.${FLOATS} ix`),
         lower: lowerFloatToBit,
       },
     ],
@@ -145,7 +149,10 @@ export const LOWERINGS: readonly Lowering[] = [
     fault: 'Takes them for external functions, or aborts',
     rewrites: [
       {
-        intrinsic: named(`vector.reduce.(fminimum|fmaximum).${FLOATS}|vector.reduce.(fadd|fmul|fmin|fmax).bf16`),
+        intrinsic: named(
+          `vector.reduce.(fminimum|fmaximum).${FLOATS} fx`,
+          'vector.reduce.((fmin|fmax).bf16 fx|(fadd|fmul).bf16 xxf)',
+        ),
         lower: lowerReduction,
       },
     ],
@@ -154,25 +161,25 @@ export const LOWERINGS: readonly Lowering[] = [
     subject: '`minimum` and `maximum` of f64, and of f32 and half before sm_80',
     lastRelease: 16,
     fault: 'Writes `min.NaN`, which does not assemble',
-    rewrites: [{ intrinsic: named('(minimum|maximum).(f16|f32|f64)'), lower: lowerExtremum }],
+    rewrites: [{ intrinsic: named('(minimum|maximum).(f16|f32|f64) xxx'), lower: lowerExtremum }],
   },
   {
     subject: '`minimum` and `maximum` of bfloat',
     lastRelease: 19,
     fault: 'Aborts; 19 only on some architectures',
-    rewrites: [{ intrinsic: named('(minimum|maximum).bf16'), lower: lowerExtremum }],
+    rewrites: [{ intrinsic: named('(minimum|maximum).bf16 xxx'), lower: lowerExtremum }],
   },
   {
     subject: '`minimumnum` and `maximumnum`',
     lastRelease: 19,
     fault: 'Takes them for external functions',
-    rewrites: [{ intrinsic: named(`(minimumnum|maximumnum).${FLOATS}`), lower: lowerNumberExtremum }],
+    rewrites: [{ intrinsic: named(`(minimumnum|maximumnum).${FLOATS} xxx`), lower: lowerNumberExtremum }],
   },
   {
     subject: '`canonicalize`',
     lastRelease: 22,
     fault: 'Aborts; 22 only for bfloat and some uses of half',
-    rewrites: [{ intrinsic: named(`canonicalize.${FLOATS}`), lower: lowerCanonicalize }],
+    rewrites: [{ intrinsic: named(`canonicalize.${FLOATS} xx`), lower: lowerCanonicalize }],
   },
   {
     subject: 'Arithmetic, comparisons and conversions of bfloat',
@@ -183,7 +190,11 @@ export const LOWERINGS: readonly Lowering[] = [
       {
         operation: (it) => isArithmetic(it) && isOnBfloat(it),
         intrinsic: named(
-          String.raw`(fabs|copysign|fma|fmuladd|sqrt|minnum|maxnum|floor|ceil|trunc|rint|nearbyint|round|roundeven|is.fpclass|fpto[su]i.sat.i\d+).bf16`,
+          '(fabs|sqrt|floor|ceil|trunc|rint|nearbyint|round|roundeven).bf16 xx',
+          '(copysign|minnum|maxnum).bf16 xxx',
+          '(fma|fmuladd).bf16 xxxx',
+          'is.fpclass.bf16 ix[in]',
+          String.raw`fpto[su]i.sat.i\d+.bf16 ix`,
         ),
         lower: lowerBfloat,
       },

@@ -122,6 +122,19 @@ test.for(['sm_80', 'sm_90'])(
   },
 );
 
+test.each([
+  call('llvm.maximum.f64', 'double', ['double']),
+  call('llvm.maximum.f64', 'i32', ['i32', 'i32']),
+  call('llvm.copysign.bf16', 'bfloat', ['bfloat']),
+  call('llvm.smul.with.overflow.i128', 'i128', ['i128', 'i128']),
+  call('llvm.fptosi.sat.i128.f32', '<2 x i128>', ['float']),
+  call('llvm.canonicalize.f32', 'float', []),
+  call('llvm.experimental.constrained.fadd.f64', 'double', ['double']),
+])('an intrinsic with the wrong signature is left for llc to refuse: $declaration', (operation) => {
+  const { ir, diagnostics } = link(kernelsFor([operation]));
+  expect([ir.includes(operation.declaration), diagnostics]).toEqual([true, []]);
+});
+
 function compile(text: string, options = {}) {
   const program = new Program();
   program.addModule(text, 'in.ll');
