@@ -1,7 +1,7 @@
 import { entry } from '../both-precisions.ts';
 import { type Entry, fitted, type Group } from '../group.ts';
 import { fittedInBoth, odd, positiveParts, powersFrom, type Shape } from '../series.ts';
-import { type Precision, rounded, SOLLYA_FORMAT, split } from '../sollya.ts';
+import { type Precision, rounded, split } from '../sollya.ts';
 
 function constants(): Entry[] {
   const pair = (name: string, words: string, expression: string): Entry =>
@@ -72,24 +72,10 @@ function seriesLogarithms(): Entry[] {
   const inZ = (name: string, reach: number): Entry =>
     fitted(name, '2 atanh(z) = 2 z + z^3 P(z^2).', { ...odd('2 * atanh(x)', reach, 7, '2 * x'), precision: 'f64' });
   const inQ = odd('2 * atanh(x / 2)', 0.3432, 7);
-  const extended = (precision: Precision, terms: number): Entry =>
-    fitted(
-      `LOG_EXTENDED_${precision.toUpperCase()}`,
-      '2 atanh(q / 2) / q = 1 + q^2 (c + P(q^2)), where c is 1/12 rounded.',
-      {
-        target: `2 * atanh(x / 2) / x - 1 - round(1 / 12, ${SOLLYA_FORMAT[precision]}, RN) * x^2`,
-        interval: inQ.interval,
-        powers: powersFrom(2, terms, 2),
-        error: 'absolute',
-        precision,
-      },
-    );
   return [
     inZ('LOG_F64', 0.1716),
     inZ('LOG1P_F64', 0.2),
     fitted('LOG_TAIL_F64', '2 atanh(q / 2) = q + q^3 P(q^2).', { ...inQ, precision: 'f64' }),
-    extended('f32', 4),
-    extended('f64', 8),
   ];
 }
 

@@ -23,7 +23,6 @@ import {
   lt,
   mul,
   mulUnfused,
-  neg,
   not,
   polynomial,
   type Real,
@@ -40,7 +39,7 @@ import {
 import { roughReciprocal } from '../elementary/newton.ts';
 import { negated } from '../elementary/series.ts';
 import { exponentUnit, highWordOf, notPositiveNormal } from '../elementary/words.ts';
-import { LN_2, LOG_EXTENDED_F32, LOG_EXTENDED_F64, LOG_F32, LOG_F64 } from './coefficients.ts';
+import { LN_2, LOG_F32, LOG_F64 } from './coefficients.ts';
 
 /** 2^exponent (1 + fraction), both exact, with 1 + fraction between sqrt(1/2) and sqrt(2). */
 export interface Factored<K extends Real> {
@@ -139,25 +138,4 @@ export function atanhArgument<K extends Real>(f: Value<K>): Extended<K> {
   const reciprocal = roughReciprocal(fma(f, 0.5, 1));
   const q = mulUnfused(f, reciprocal);
   return [q, mul(fma(q, mul(f, -0.5), sub(f, q)), reciprocal)];
-}
-
-/** ln x to a relative 2^-33 in f32 and 2^-62 in f64. */
-export function extendedLog<K extends Real>({ exponent, fraction }: Factored<K>): Extended<K> {
-  const { kind } = fraction;
-  const [q, qTail] = atanhArgument(fraction);
-  const square = mulUnfused(q, q);
-  const squareTail = fma(q, q, neg(square));
-
-  // ln(1 + f) = q (1 + v), where v = q^2 / 12 + higher is at most 0.01.
-  const higher = mulUnfused(square, polynomial(square, kind === 'f32' ? LOG_EXTENDED_F32 : LOG_EXTENDED_F64));
-  const v = fma(square, 1 / 12, higher);
-  const vTail = fma(squareTail, 1 / 12, add(fma(square, 1 / 12, neg(v)), higher));
-  const head = fma(q, v, q);
-  // The derivative is 1 / (1 - q^2 / 4), which is 1 + 3.03 v to 2^-13.
-  const tail = fma(qTail, fma(v, 3.03, 1), fma(q, vTail, fma(q, v, sub(q, head))));
-
-  const [ln2, ln2Tail] = LN_2[kind];
-  const sum = fma(exponent, ln2, head);
-  const lost = add(fma(exponent, ln2, neg(sum)), head);
-  return [sum, fma(exponent, ln2Tail, add(lost, tail))];
 }

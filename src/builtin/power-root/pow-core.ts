@@ -3,6 +3,7 @@
 import {
   add,
   and,
+  choose,
   type F64,
   FORMATS,
   fma,
@@ -10,8 +11,11 @@ import {
   type I32,
   lowWord,
   mul,
+  not,
   polynomial,
   type Real,
+  rarely,
+  select,
   shrUnsigned,
   sub,
   type Table,
@@ -20,9 +24,9 @@ import {
   type Value,
   withHighWord,
 } from '../builder/index.ts';
-import { exponentUnit, highWordOf } from '../elementary/words.ts';
+import { addToExponent, exponentUnit, highWordOf, magnitudeBelow } from '../elementary/words.ts';
 import { LOG2_E } from '../exp-log/coefficients.ts';
-import type { Scaled } from '../exp-log/exp-core.ts';
+import { type Scaled, scaleNearEnds } from '../exp-log/exp-core.ts';
 import type { Extended } from '../exp-log/log-core.ts';
 import { EXP2, LOG2_REST, LOG2_ROWS } from './pow-coefficients.ts';
 import { ROW_BITS, ROW_LENGTH, ROWS_BELOW_ONE } from './pow-table.ts';
@@ -54,7 +58,7 @@ function plusLog2<K extends Real>(whole: Value<K>, rest: Value<K>, r: Value<K>):
  * pick a c so short and so near 1 / m that r = m c - 1 is exact, and the logarithm is e - log2(c) + log2(1 + r).
  * The tail is up to 2^-8 of the head in f32, and 2^-15 in f64.
  */
-export function tabulatedLog2<K extends Real>(x: Value<K>, word: I32): Extended<K> {
+function tabulatedLog2<K extends Real>(x: Value<K>, word: I32): Extended<K> {
   const { kind } = x;
   const unit = exponentUnit(kind);
   const rowShift = FORMATS[kind].exponentShift - ROW_BITS;
@@ -67,7 +71,7 @@ export function tabulatedLog2<K extends Real>(x: Value<K>, word: I32): Extended<
 }
 
 /** 2^(y (head + tail)), and minus its exponent as a real, which tells whether the power is in range. */
-export function exp2OfProduct<K extends Real>(
+function exp2OfProduct<K extends Real>(
   y: Value<K>,
   [head, tail]: Extended<K>,
 ): [power: Scaled<K>, minusExponent: Value<K>] {
@@ -78,4 +82,22 @@ export function exp2OfProduct<K extends Real>(
   const fraction = fma(y, tail, fma(y, head, minusExponent));
   const exponent = y.kind === 'f32' ? highWord(shifted) : lowWord(shifted as F64);
   return [{ mantissa: polynomial(fraction, [1, ...EXP2[y.kind]]), exponent }, minusExponent];
+}
+
+/** x^y, with x given as for `tabulatedLog2`. `outOfRange` gives the result where its exponent is too large, or NaN. */
+export function positivePower<K extends Real>(
+  x: Value<K>,
+  word: I32,
+  y: Value<K>,
+  outOfRange: (minusExponent: Value<K>) => Value<K>,
+): Value<K> {
+  const { bias, precision } = FORMATS[x.kind];
+  const [scaled, minusExponent] = exp2OfProduct(y, tabulatedLog2(x, word));
+  const nearEnds = (): Value<K> =>
+    select(magnitudeBelow(minusExponent, bias + precision + 1), scaleNearEnds(scaled), outOfRange(minusExponent));
+  return choose(
+    rarely(not(magnitudeBelow(minusExponent, bias - 1))),
+    nearEnds,
+    addToExponent(scaled.mantissa, scaled.exponent),
+  );
 }

@@ -18,7 +18,6 @@ import {
   type I32,
   lt,
   mul,
-  not,
   or,
   type Real,
   rarely,
@@ -28,9 +27,8 @@ import {
   type Value,
 } from '../builder/index.ts';
 import { defineBinary } from '../elementary/define.ts';
-import { addToExponent, exponentUnit, magnitudeBelow, notPositiveNormal } from '../elementary/words.ts';
-import { scaleNearEnds } from '../exp-log/exp-core.ts';
-import { exp2OfProduct, tabulatedLog2 } from './pow-core.ts';
+import { exponentUnit, notPositiveNormal } from '../elementary/words.ts';
+import { positivePower } from './pow-core.ts';
 
 /** |x|^y where that is 0, 1, infinite or NaN: past the range, or with a zero, an infinity or a NaN on either side. */
 function limit<K extends Real>(x: Value<K>, y: Value<K>): Value<K> {
@@ -39,7 +37,7 @@ function limit<K extends Real>(x: Value<K>, y: Value<K>): Value<K> {
   return select(or(eq(y, 0), eq(base, 1)), 1, select(lt(direction, 0), 0, direction));
 }
 
-/** x^y is `factor` times the power of a positive number, which `tabulatedLog2` takes as `base` and `word`. */
+/** x^y is `factor` times the power of a positive number, which `positivePower` takes as `base` and `word`. */
 type Operands<K extends Real> = readonly [base: Value<K>, word: I32, y: Value<K>, factor: Value<K>];
 
 /** For any x but a positive normal number. A negative one is the commonest, and takes the shortest way. */
@@ -65,18 +63,12 @@ function unusualOperands<K extends Real>(x: Value<K>, y: Value<K>): Operands<K> 
 }
 
 function power<K extends Real>(x: Value<K>, y: Value<K>): Value<K> {
-  const { bias, precision } = FORMATS[x.kind];
   const usual: Operands<K> = [x, highWord(x), y, constant(x.kind, 1)];
   const [base, word, exponent, factor] = choose(rarely(notPositiveNormal(x)), () => unusualOperands(x, y), usual);
-  const [scaled, minusExponent] = exp2OfProduct(exponent, tabulatedLog2(base, word));
-  const nearEnds = (): Value<K> =>
-    select(magnitudeBelow(minusExponent, bias + precision + 1), scaleNearEnds(scaled), limit(x, y));
-  const size = choose(
-    rarely(not(magnitudeBelow(minusExponent, bias - 1))),
-    nearEnds,
-    addToExponent(scaled.mantissa, scaled.exponent),
+  return mul(
+    positivePower(base, word, exponent, () => limit(x, y)),
+    factor,
   );
-  return mul(size, factor);
 }
 
 // In f64 all of it is shared: a call costs little beside forty f64 instructions, and a copy would take over 1 kB.

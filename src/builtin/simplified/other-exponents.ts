@@ -4,6 +4,7 @@ import {
   abs,
   add,
   and,
+  constant,
   copySign,
   ex2Approx,
   type F32,
@@ -11,11 +12,12 @@ import {
   fma,
   type I32,
   lg2Approx,
+  lt,
   mul,
-  mulUnfused,
   neg,
   polynomial,
   type Real,
+  select,
   shrSigned,
   sub,
   toReal,
@@ -24,8 +26,8 @@ import {
 } from '../builder/index.ts';
 import { addToExponent, exponentUnit, highWordOf, nearestWhole } from '../elementary/words.ts';
 import { LOG2_E, LOG2_F32 } from '../exp-log/coefficients.ts';
-import { assemble, expOfSum } from '../exp-log/exp-core.ts';
-import { extendedLog } from '../exp-log/log-core.ts';
+import { assemble } from '../exp-log/exp-core.ts';
+import { positivePower } from '../power-root/pow-core.ts';
 import { ofPositiveBase } from './positive-base.ts';
 import type { Rule } from './rule.ts';
 
@@ -60,11 +62,10 @@ function plusPolynomialLogarithm(f: F32, c: number, sum: F32): F32 {
   return fma(f, lead, fma(rest, c, sum));
 }
 
-function extendedPower<K extends Real>(x: Value<K>, word: I32, c: number): Value<K> {
-  const { exponent, mantissa } = factor(x, word);
-  const [head, tail] = extendedLog({ exponent, fraction: sub(mantissa, 1) });
-  const product = mulUnfused(head, c);
-  return expOfSum(product, fma(tail, c, fma(head, c, neg(product))));
+function tabulatedPower<K extends Real>(x: Value<K>, word: I32, c: number): Value<K> {
+  const overflowOrZero = (minusExponent: Value<K>): Value<K> =>
+    select(lt(minusExponent, 0), constant(x.kind, Infinity), 0);
+  return positivePower(x, word, constant(x.kind, c), overflowOrZero);
 }
 
 const POW = { functions: ['pow'], position: 1, keeps: 'bound' } as const;
@@ -94,7 +95,7 @@ export const otherExponents: readonly Rule[] = [
         singlePower(normal as F32, word, c, (m, sum) => plusPolynomialLogarithm(sub(m, 1), c, sum)),
       ),
   },
-  // x^c = e^(c ln x), with the logarithm and the product in two words, which is how the built-in `pow` keeps the bound.
+  // x^c = 2^(c log2 x), by the very arithmetic of the built-in `pow`, and so with its bound.
   // Whether c is whole or odd is known, and it is finite.
   {
     ...POW,
@@ -103,7 +104,7 @@ export const otherExponents: readonly Rule[] = [
     applies: (c) => c !== 0 && Math.abs(c) < 2 ** 64,
     body(x, c) {
       const size = ofPositiveBase(Number.isInteger(c) ? abs(x) : x, c, (normal, word) =>
-        extendedPower(normal, word, c),
+        tabulatedPower(normal, word, c),
       );
       return Math.abs(c % 2) === 1 ? copySign(size, x) : size;
     },

@@ -25,6 +25,9 @@ function bySquaring<T>(base: T, n: number, times: (a: T, b: T) => T): T {
   return times(half, half);
 }
 
+/** How many products make x^n. */
+export const productsFor = (n: number): number => (n === 1 ? 0 : 1 + productsFor(n % 2 === 1 ? n - 1 : n / 2));
+
 /** x^n for n >= 1. However the products are grouped, they add (n - 1) u, of which the last rounding is 1u. */
 export const plainPower = (x: Float, n: number): Float => bySquaring(x, n, mul);
 

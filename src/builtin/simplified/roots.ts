@@ -128,7 +128,7 @@ export const roots: readonly Rule[] = [
     ...POW,
     name: 'halves',
     becomes: 'products and a square root',
-    applies: (c) => isWholeWithin(c - 0.5, 1, 32),
+    applies: (c, kind) => isWholeWithin(c - 0.5, 1, kind === 'f32' ? 30 : 32),
     body(x, c) {
       const [base, n] = [radicand(x), c - 0.5];
       return mul(n <= (x.kind === 'f32' ? 3 : 2) ? plainPower(base, n) : roundedMagnitude(base, n), root(base));

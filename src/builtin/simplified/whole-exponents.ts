@@ -1,11 +1,15 @@
 /** `pow` and `powi` with a whole exponent. Products have the right sign and special values of themselves. */
 
-import { constant, div, rcpApprox, rcpRounded, realPtx, withFtzModifier } from '../builder/index.ts';
-import { compensatedPower, compensatedReciprocal, plainPower } from './products.ts';
+import { constant, div, type Real, rcpApprox, rcpRounded, realPtx, withFtzModifier } from '../builder/index.ts';
+import { compensatedPower, compensatedReciprocal, plainPower, productsFor } from './products.ts';
 import { isWholeWithin, type Rule } from './rule.ts';
 
-/** Up to here products are cheaper than a logarithm and an exponential. */
+/** Up to here products are mostly cheaper than a logarithm and an exponential. */
 const LARGEST = 64;
+
+/** `powf` is short, so it beats more than `most` compensated products. */
+const pays = (n: number, kind: Real, fn: string, most: number): boolean =>
+  kind === 'f64' || fn === 'powi' || productsFor(n) <= most;
 
 const POWERS = { functions: ['pow', 'powi'], position: 1 } as const;
 
@@ -57,7 +61,7 @@ export const wholeExponents: readonly Rule[] = [
     name: 'compensated_products',
     becomes: 'compensated products',
     keeps: 'bound',
-    applies: (n) => isWholeWithin(n, 3, LARGEST),
+    applies: (n, kind, fn) => isWholeWithin(n, 3, LARGEST) && pays(n, kind, fn, 8),
     body: (x, n) => compensatedPower({ head: x }, n),
   },
   // x^-n = (1 / x)^n in the same way. For an odd n the reciprocal's head is a factor: 3u in f32 and 2u in f64.
@@ -66,7 +70,7 @@ export const wholeExponents: readonly Rule[] = [
     name: 'compensated_reciprocals',
     becomes: 'compensated products of a reciprocal',
     keeps: 'bound',
-    applies: (n) => isWholeWithin(n, -LARGEST, -3),
+    applies: (n, kind, fn) => isWholeWithin(n, -LARGEST, -3) && pays(-n, kind, fn, 7),
     body: (x, n) => compensatedPower(compensatedReciprocal(x), -n),
   },
   // x^1, x^2 and x^-1 are one IEEE operation each, which flushes as the correctly rounded functions do.
