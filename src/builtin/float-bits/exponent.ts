@@ -12,9 +12,11 @@ import {
   FORMATS,
   fromHighWord,
   geUnsigned,
+  gt,
   highWord,
   type I32,
   i32,
+  lt,
   mul,
   mulUnfused,
   ne,
@@ -76,14 +78,23 @@ function frexp(x: Float, exponentOut: Pointer<'i32'>): Float {
   return select(special, x, withExponent(scaled, -1));
 }
 
+/** |x|, scaled into the normal range if it was below, and floor(log2 |x|) unless it is zero, infinite or NaN. */
+function binade(x: Float): readonly [size: Float, exponent: I32] {
+  const { bias, precision, leastNormal, exponentShift } = FORMATS[x.kind];
+  const unscaled = abs(x);
+  const tiny = lt(unscaled, leastNormal);
+  const size = select(tiny, mulUnfused(unscaled, 2 ** precision), unscaled);
+  return [size, add(shrUnsigned(highWord(size), exponentShift), select(tiny, i32(-bias - precision), -bias))];
+}
+
 function ilogb(x: Float): I32 {
-  const { exponent, special } = normalize(x);
-  return select(special, select(eq(abs(x), Infinity), i32(SIGN_BIT - 1), SIGN_BIT), exponent);
+  const [size, exponent] = binade(x);
+  return select(gt(size, 0), select(eq(size, Infinity), i32(SIGN_BIT - 1), exponent), SIGN_BIT);
 }
 
 function logb(x: Float): Float {
-  const { exponent, special } = normalize(x);
-  return select(special, select(eq(x, 0), -Infinity, abs(x)), toReal(exponent, x.kind));
+  const [size, exponent] = binade(x);
+  return select(eq(size, 0), -Infinity, select(lt(size, Infinity), toReal(exponent, x.kind), size));
 }
 
 /**
