@@ -1,6 +1,6 @@
 /**
  * Ends a block where a call's branch would have ended it, so that llc treats the products before it and the sums after
- * it as it would have. The branch that does so leaves nothing in the PTX, and `opt` removes it.
+ * it as it would have. The branch that does so has nothing to run on either side, so opt, llc or ptxas removes it.
  */
 import { Builder } from '../../src/ir/builder.ts';
 import { undefinedValue } from '../../src/ir/constants.ts';

@@ -3,6 +3,7 @@ import { hasAttribute } from '../../src/ir/attributes.ts';
 import { Dominators } from '../../src/ir/dominators.ts';
 import { hasFlag } from '../../src/ir/flags.ts';
 import type { IrFunction } from '../../src/ir/globals.ts';
+import { Loops } from '../../src/ir/loops.ts';
 import { Op } from '../../src/ir/opcodes.ts';
 import type { Instruction } from '../../src/ir/values.ts';
 import { findUnused, mustStay } from '../folding/cleanup.ts';
@@ -11,6 +12,7 @@ import { isArithmetic } from './arithmetic.ts';
 import { BlockEnds } from './block-ends.ts';
 import type { Context, MathCall, MathCalls } from './calls.ts';
 import { Contraction } from './contraction.ts';
+import { isFusibleSum } from './fusion.ts';
 import type { Remarks } from './remarks.ts';
 
 /** The least mode that makes a rewrite. */
@@ -23,7 +25,7 @@ const mayBeRearranged = (instruction: Instruction): boolean =>
 export class Body {
   readonly fn: IrFunction;
   readonly context: Context;
-  /** Whoever changes the blocks makes it anew. */
+  /** See `noteNewBlocks`. */
   dominators: Dominators;
   isChanged = false;
   /** The instructions that nothing needed at the start. */
@@ -32,6 +34,7 @@ export class Body {
   private readonly firstDominators: Dominators;
   private readonly known = new Map<Instruction, MathCall>();
   private readonly remarks: Remarks | undefined;
+  private knownLoops: Loops | undefined;
   private knownContraction: Contraction | undefined;
 
   constructor(fn: IrFunction, context: Context, recognizer: MathCalls, remarks: Remarks | undefined) {
@@ -48,6 +51,17 @@ export class Body {
       }
     }
     this.unused = new Set(this.findUnused());
+  }
+
+  get loops(): Loops {
+    this.knownLoops ??= new Loops(this.fn, this.dominators);
+    return this.knownLoops;
+  }
+
+  /** Whoever changes the blocks calls this. */
+  noteNewBlocks(): void {
+    this.dominators = new Dominators(this.fn);
+    this.knownLoops = undefined;
   }
 
   /** Those that are left, in the order of a walk of the dominator tree as it was at the start. */
@@ -72,7 +86,7 @@ export class Body {
 
   /** It is first asked for before the first change. */
   private get contraction(): Contraction {
-    this.knownContraction ??= new Contraction(this.fn, this.dominators, {
+    this.knownContraction ??= new Contraction(this.fn, this.loops, {
       known: this.known,
       unused: this.unused,
       branches: (call) => call.hasBranches && this.willBeInlined(call),
@@ -84,7 +98,7 @@ export class Body {
   isRepeatable(instruction: Instruction): boolean {
     if (!isArithmetic(instruction)) return false;
     if (!this.keepsUsersBits || instruction.flags === '') return true;
-    return !mayBeRearranged(instruction) && this.contraction.isSettled(instruction);
+    return !mayBeRearranged(instruction) && (!isFusibleSum(instruction) || this.contraction.isSettled(instruction));
   }
 
   /** Whether it may be copied to an earlier place. */
@@ -108,8 +122,8 @@ export class Body {
   }
 
   /** Whether llc might fuse the user's arithmetic otherwise without it. */
-  isPinned(instruction: Instruction): boolean {
-    return this.keepsUsersBits && !this.contraction.mayChange(instruction);
+  isPinned(instruction: Instruction, staysDistinct = false): boolean {
+    return this.keepsUsersBits && !this.contraction.mayChange(instruction, staysDistinct);
   }
 
   /** Whether a rewrite is worth looking for: it may be made, or else a remark would name it. */
@@ -119,11 +133,12 @@ export class Body {
 
   /**
    * Says whether a rewrite of these calls may be made, and remarks on it either way. `outcome` follows "is" or "would
-   * be". The caller then has to make it.
+   * be". The caller then has to make it. `staysDistinct` is as for `Contraction.mayChange`.
    */
-  decide(calls: readonly MathCall[], level: Level, outcome: string): boolean {
+  decide(calls: readonly MathCall[], level: Level, outcome: string, staysDistinct = false): boolean {
     const isExact = calls.some(({ mode }) => mode !== 'bounded');
-    const isPinned = isExact && level === 'exact' && calls.some(({ instruction }) => this.isPinned(instruction));
+    const isPinned =
+      isExact && level === 'exact' && calls.some(({ instruction }) => this.isPinned(instruction, staysDistinct));
     const needed = isPinned ? 'bounded' : level;
     if (!calls.every(({ mode }) => mode === needed || mode === 'bounded')) {
       this.remark(calls[0], `would be ${outcome} with --simplify-math=${needed}`);

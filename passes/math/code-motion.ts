@@ -22,12 +22,13 @@ export function callsThatHoldCode(
   loops: Loops,
 ): Instruction[] {
   const held: Instruction[][] = [];
+  const callingBlocks = new Set([...calls.known.keys()].map(({ block }) => block));
   let mayFillPreheader = false;
   for (const block of blocks) {
     const [predecessor, ...others] = predecessors[block.slot];
     if (predecessor === undefined || others.length > 0) continue;
     const isExiting = successorsOf(block).some((next) => loops.depthOf(next) < loops.depthOf(block));
-    if (!isExiting && !isArmOfBranch(block, predecessor)) continue;
+    if (!isExiting && !(callingBlocks.has(block) && isArmOfBranch(block, predecessor))) continue;
     const { instructions } = block;
     const sums = instructions.filter((at) => productsOf(at).length > 0);
     // From a block that leaves a loop, llc takes the first instructions out of the loop for as long as they can go.

@@ -37,7 +37,7 @@ export function applyRules(body: Body, constants: Constants): void {
   }
 }
 
-/** Says whether there is a rule for the argument at `position`. */
+/** Says whether it has applied a rule for the argument at `position`. */
 function applyRule(body: Body, call: MathCall, position: 0 | 1, constants: Constants): boolean {
   const { instruction, entry, isRounded, mode } = call;
   const args = instruction.operands.slice(1);
@@ -53,7 +53,7 @@ function applyRule(body: Body, call: MathCall, position: 0 | 1, constants: Const
   // The powers that keep their bits are the constant 1.
   const isExposing = rule.keeps === 'bits' && entry.operation.startsWith('pow') && couldExposeProduct(instruction, 1);
   const isExact = levelOf(rule, call, body) === 'exact' && exactValue !== undefined && !isExposing;
-  if (!body.decide([call], isExact ? 'exact' : 'bounded', `replaced by ${rule.becomes}`)) return true;
+  if (!body.decide([call], isExact ? 'exact' : 'bounded', `replaced by ${rule.becomes}`)) return false;
   const symbol = isRounded && 'callee' in rule ? `${ROUNDED_PREFIX}${rule.callee}f` : symbolOf(rule, kind, value);
   rewriteEach(body.context.module, [instruction], (_, builder) =>
     builder.callNamed(symbol, instruction.type, [args[1 - position]]),

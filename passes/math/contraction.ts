@@ -5,9 +5,8 @@
  * which calls and computations have to stay where they are, and where a call that goes has to leave a block's end.
  */
 import { instructionsOf, predecessorsOf } from '../../src/ir/cfg.ts';
-import type { Dominators } from '../../src/ir/dominators.ts';
 import type { IrFunction } from '../../src/ir/globals.ts';
-import { Loops } from '../../src/ir/loops.ts';
+import type { Loops } from '../../src/ir/loops.ts';
 import { Op } from '../../src/ir/opcodes.ts';
 import { usersOf } from '../../src/ir/uses.ts';
 import type { Block, Instruction, Value } from '../../src/ir/values.ts';
@@ -45,6 +44,8 @@ export class Contraction {
   private readonly calls: Calls;
   /** What must stay as it is. */
   private readonly pinned = new Set<Instruction>();
+  /** Calls that llc must not find equal to another, since it would then share a product of their result. */
+  private readonly distinct = new Set<Instruction>();
   /** Sums whose product may or may not be fused with them, and would be if they were computed elsewhere. */
   private readonly unsettled = new Set<Instruction>();
   /** Products that llc would take from a copy, away from a sum that stays. */
@@ -61,7 +62,7 @@ export class Contraction {
   private readonly surely = new Numbering(isArithmetic);
   private readonly possibly: Numbering;
 
-  constructor(fn: IrFunction, dominators: Dominators, calls: Calls) {
+  constructor(fn: IrFunction, loops: Loops, calls: Calls) {
     this.calls = calls;
     const isFollowed = (at: Instruction): boolean => at.opcode === Op.load || this.isComputed(at);
     this.possibly = new Numbering(isFollowed, false);
@@ -73,15 +74,15 @@ export class Contraction {
       predecessors[block.slot].length === 1 &&
       predecessors[block.slot][0].terminator.operands.length === 1;
     for (const block of fn.blocks) if (!follows(block)) this.surveyChain(block, follows);
-    for (const call of callsThatHoldCode(fn.blocks, predecessors, calls, new Loops(fn, dominators)))
-      this.pinned.add(call);
+    for (const call of callsThatHoldCode(fn.blocks, predecessors, calls, loops)) this.pinned.add(call);
     this.guardSums(sums);
     this.guardProducts(this.findEqualProducts(fn, sums));
     this.guardSpans();
   }
 
-  mayChange(instruction: Instruction): boolean {
-    return !this.pinned.has(instruction);
+  /** `staysDistinct` says that the change cannot make its result the same value as another call's. */
+  mayChange(instruction: Instruction, staysDistinct: boolean): boolean {
+    return !this.pinned.has(instruction) && (staysDistinct || !this.distinct.has(instruction));
   }
 
   /** Whether it gives the same result wherever it is computed, along with its products. */
@@ -108,10 +109,11 @@ export class Contraction {
     for (let block: Value | undefined = chain; block?.kind === 'block'; ) {
       let here: Stretch = { chain, branching: this.branching.length };
       for (let at: Instruction | undefined = block.first; at !== undefined; at = at.next) {
-        const call = known.get(at);
+        const { opcode } = at;
+        const call = opcode === Op.call ? known.get(at) : undefined;
         if (call !== undefined && branches(call)) here = { chain, branching: this.branching.push(at) };
-        this.stretches.set(at, here);
-        const product = at.opcode === Op.store && isSlot(at.operands[1]) && fusibleProductIn(at.operands[0]);
+        if (call !== undefined || opcode === Op.fmul || isFusibleSum(at)) this.stretches.set(at, here);
+        const product = opcode === Op.store && isSlot(at.operands[1]) && fusibleProductIn(at.operands[0]);
         if (product) stored.push(product);
       }
       block = block.terminator.operands.find(follows);
@@ -133,18 +135,23 @@ export class Contraction {
       if (isApart || sum.operands.map(sourceOf).some(isLoadOfSlot)) this.unsettled.add(sum);
       for (const product of products) {
         // llc would work the product out and round it, where it would have fused it.
-        if (this.mayBeConstant(product)) this.pinCallsBehind(product, visited, () => true);
-        if (products.length > 1) contested.add(product);
+        if (this.mayBeConstant(product)) for (const call of this.callsBehind(product, visited)) this.pinned.add(call);
+        if (products.length > 1 && !isApart) contested.add(product);
       }
     }
-    // Of two products, llc fuses the one with fewer uses, and an inlined call has many.
-    for (const product of contested) for (const user of usersOf(product)) this.pinned.add(user);
+    // Of two products, llc fuses the one with fewer uses in its block, and an inlined call has many.
+    const chainOf = (instruction: Instruction): Block | undefined => this.stretches.get(instruction)?.chain;
+    for (const product of contested)
+      for (const user of usersOf(product)) if (chainOf(user) === chainOf(product)) this.pinned.add(user);
   }
 
   private findEqualProducts(fn: IrFunction, sums: readonly Instruction[]): EqualProducts[] {
-    const keyOf = (factors: readonly Value[]): string =>
-      `${factors.map((factor) => this.possibly.numberOf(factor)).sort()}`;
-    const groups = new Map<string, EqualProducts>();
+    // Cantor's pairing, of the two numbers in their order.
+    const keyOf = (factors: readonly Value[]): number => {
+      const [a, b] = [this.possibly.numberOf(factors[0]), this.possibly.numberOf(factors[1])];
+      return ((a + b) * (a + b + 1)) / 2 + Math.min(a, b);
+    };
+    const groups = new Map<number, EqualProducts>();
     for (const sum of sums) {
       for (const key of productsOf(sum).map(({ operands }) => keyOf(operands))) {
         if (!groups.has(key)) groups.set(key, { products: [], sums: [], calls: [] });
@@ -181,7 +188,8 @@ export class Contraction {
       if (products.length + calls.length === 1) continue;
       for (const sum of sums) this.unsettled.add(sum);
       for (const call of calls) this.pinned.add(call);
-      for (const product of products) this.pinCallsBehind(product, visited, hasEqual);
+      for (const call of products.flatMap((product) => this.callsBehind(product, visited)))
+        if (hasEqual(call)) this.distinct.add(call);
     }
     // llc 22 fuses a product that has one use, wherever that is, and it may count those that nothing needs.
     if (hasUnusedUses) for (const instruction of this.calls.unused) this.pinned.add(instruction);
@@ -223,15 +231,17 @@ export class Contraction {
     }
   }
 
-  /** Pins the calls that `root` is computed from and that `test` accepts. */
-  private pinCallsBehind(root: Instruction, visited: Set<Instruction>, test: (call: Instruction) => boolean): void {
+  /** The calls that `root` is computed from, without those that an earlier walk with the same set has found. */
+  private callsBehind(root: Instruction, visited: Set<Instruction>): Instruction[] {
+    const found: Instruction[] = [];
     const waiting = [root];
     for (const instruction of waiting) {
       if (visited.has(instruction) || !this.isComputed(instruction)) continue;
       visited.add(instruction);
-      if (this.calls.known.has(instruction) && test(instruction)) this.pinned.add(instruction);
+      if (this.calls.known.has(instruction)) found.push(instruction);
       for (const input of inputsOf(instruction)) if (input.kind === 'instruction') waiting.push(input);
     }
+    return found;
   }
 
   private mayBeConstant(value: Value, depth = 0): boolean {

@@ -10,7 +10,7 @@ export function mergeEqualCalls(body: Body, numbering: Numbering): void {
   const counts = new Map<IrFunction, number>();
   for (const { callee } of calls) counts.set(callee, (counts.get(callee) ?? 0) + 1);
   // In this order, a call that does not dominate the present one dominates no later one either.
-  const latest = new Map<string, Instruction>();
+  const latest = new Map<number, Instruction>();
   for (const call of calls) {
     const { instruction, callee } = call;
     if (counts.get(callee) === 1) continue;

@@ -20,6 +20,7 @@ export const isFusibleSum = (instruction: Instruction): boolean =>
 /** The operand that an instruction passes on with at most a change of sign or width, as `x * 1.0` does. */
 function passedOn({ opcode, operands }: Instruction): Value | undefined {
   if (opcode === Op.fneg || opcode === Op.fpext) return operands[0];
+  if (opcode.shape !== 'binary') return undefined;
   const index = operands.findIndex((operand, i) => isNeutral(opcode, i, floatValue(operand)));
   return index < 0 ? undefined : operands[1 - index];
 }

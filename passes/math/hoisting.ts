@@ -5,9 +5,9 @@
 import { NO_ATTRIBUTES } from '../../src/ir/attributes.ts';
 import { Builder } from '../../src/ir/builder.ts';
 import { copyInstruction } from '../../src/ir/copy.ts';
-import { Dominators } from '../../src/ir/dominators.ts';
+import type { Dominators } from '../../src/ir/dominators.ts';
 import { insert, move, setOperand } from '../../src/ir/editor.ts';
-import { hasPlainEntries, type Loop, Loops, preheaderOf } from '../../src/ir/loops.ts';
+import { hasPlainEntries, type Loop, type Loops, preheaderOf } from '../../src/ir/loops.ts';
 import { Op } from '../../src/ir/opcodes.ts';
 import type { Block, Instruction, Value } from '../../src/ir/values.ts';
 import { DEEPEST, inputsOf } from './arithmetic.ts';
@@ -35,7 +35,7 @@ export function hoistCalls(body: Body): Instruction[] {
     preheaders.set(loop, preheader);
     preheader.take(call);
   }
-  body.dominators = new Dominators(body.fn);
+  body.noteNewBlocks();
   return speculated;
 }
 
@@ -69,7 +69,7 @@ class Planner {
 
   constructor(body: Body) {
     this.body = body;
-    this.loops = new Loops(body.fn, body.dominators);
+    this.loops = body.loops;
   }
 
   plan(): Map<Instruction, Loop> {

@@ -5,7 +5,6 @@
  */
 import { Builder } from '../../src/ir/builder.ts';
 import { replace } from '../../src/ir/editor.ts';
-import { Loops } from '../../src/ir/loops.ts';
 import { FLOAT, type Type, VOID } from '../../src/ir/types.ts';
 import type { Instruction, Value } from '../../src/ir/values.ts';
 import type { Body } from './body.ts';
@@ -39,7 +38,7 @@ function findPairs(body: Body, numbering: Numbering): Map<Half, Half[]> {
   const pairs = new Map<Half, Half[]>();
   const halves = body.pureCallsByDominance().flatMap(halfOf);
   if (new Set(halves.map(({ part }) => part)).size < 2) return pairs;
-  const loops = new Loops(body.fn, body.dominators);
+  const { loops } = body;
   const latest = new Map<string, Half>();
   for (const half of halves) {
     const { block, operands } = half.call.instruction;
@@ -65,7 +64,9 @@ export function pairSinesAndCosines(body: Body, numbering: Numbering): void {
     const calls = halves.map(({ call }) => call);
     const level = first.call.isRounded || libdeviceKind() === 'builtin' ? 'exact' : 'bounded';
     const partner = others[0].call.entry.name;
-    if (!body.decide(calls, level, `computed together with '${partner}' of the same angle`)) continue;
+    // llc finds no two results equal that come out of branches.
+    const staysDistinct = others.length === 1 && first.call.hasBranches;
+    if (!body.decide(calls, level, `computed together with '${partner}' of the same angle`, staysDistinct)) continue;
     const { type, operands } = first.call.instruction;
     const builder = new Builder(module, first.call.instruction);
     const pointers = slots.get(type) ?? [builder.alloca(type), builder.alloca(type)];

@@ -35,7 +35,10 @@ function spelledOut(words: readonly string[]): string[] {
 }
 
 export function hasFlag(instruction: Instruction, flag: Flag): boolean {
-  if (instruction.flags === '') return false;
+  const { flags } = instruction;
+  // Most instructions are told by their text alone.
+  if (flags === flag && instruction.opcode.shape !== 'compare') return true;
+  if (flag !== 'fast' && !flags.includes(flag) && !flags.includes('fast')) return false;
   const words = spelledOut(splitFlags(instruction).words);
   return spelledOut([flag]).every((word) => words.includes(word));
 }
