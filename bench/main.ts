@@ -5,6 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { firstFile, installPlaces } from '../src/node/locate-libdevice.ts';
 import { everyFunction, GROWING_MODULES, kernels, manyWaves } from './kernels.ts';
+import { buildLibnvvmDriver } from './libnvvm.ts';
 import {
   type Command,
   type Comparison,
@@ -62,22 +63,10 @@ function publish(work: string, against: string, figures: Comparison): void {
 
 const kernel = saved('kernel.ll', kernels(1));
 
-function buildLibnvvmDriver(): string {
-  const toolkit = resolve(libdevice, '../../..');
-  const includes = ['nvvm/include', 'include'].map((part) => `-I${toolkit}/${part}`);
-  const folders = ['nvvm/lib64', 'lib64', 'lib'].flatMap((part) => [
-    `-L${toolkit}/${part}`,
-    `-Wl,-rpath,${toolkit}/${part}`,
-  ]);
-  const driver = join(scratch, 'libnvvm');
-  run(['cc', 'bench/libnvvm.c', ...includes, ...folders, '-lnvvm', '-o', driver]);
-  return driver;
-}
-
 function wholeBuilds(): void {
   const cubin = join(scratch, 'out.cubin');
   const ptxas: Command = ['ptxas', '-arch=sm_80', '-o', cubin, '-'];
-  const driver = buildLibnvvmDriver();
+  const driver = buildLibnvvmDriver(libdevice, scratch);
   for (const [work, file, pairs] of [
     ['One kernel to a cubin', kernel, 21],
     ['200 calls of `sinf` and `cosf` to a cubin', saved('waves.ll', manyWaves(100)), 3],

@@ -66,7 +66,12 @@ function compileKernels(source: string, names: readonly string[], options: LinkO
   const program = new Program();
   program.addModule(source, 'kernels.ll');
   const { ir } = program.link({ ...options, arch: ARCH });
-  const { log, cubin } = assemble(execaSync(llc, [`-mcpu=${ARCH}`], { input: ir }).stdout);
+  return machineCodeOfPtx(execaSync(llc, [`-mcpu=${ARCH}`], { input: ir }).stdout, names);
+}
+
+/** For the kernels of these names. */
+export function machineCodeOfPtx(ptx: string, names: readonly string[]): MachineCode[] {
+  const { log, cubin } = assemble(ptx);
   const code = sections(cubin);
   const reports = log.split('Compiling entry function ');
   return names.map((name: string): MachineCode => {
