@@ -43,7 +43,6 @@ export function resolveSettings(options: LinkOptions, module: Module): Settings 
   ]);
   for (const [key, value] of Object.entries(options.reflect ?? {})) reflect.set(toByteString(key), value);
   return {
-    ...modes,
     useFastMath: options.useFastMath ?? false,
     correctlyRounded: options.correctlyRounded ?? false,
     simplifyMath: options.simplifyMath ?? (options.useFastMath ? 'bounded' : undefined),
@@ -57,5 +56,7 @@ export function resolveSettings(options: LinkOptions, module: Module): Settings 
     allowUndefined: options.allowUndefined ?? false,
     stripDebug: options.stripDebug ?? false,
     foldEverything: false,
+    // V8 builds a literal slowly from its first spread on.
+    ...modes,
   };
 }

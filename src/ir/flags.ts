@@ -34,13 +34,14 @@ function spelledOut(words: readonly string[]): string[] {
   return words.flatMap((word) => (word === 'fast' ? FAST_MATH_FLAGS : word));
 }
 
+const hasWord = (flags: string, word: string): boolean => flags.includes(word) && ` ${flags} `.includes(` ${word} `);
+
 export function hasFlag(instruction: Instruction, flag: Flag): boolean {
   const { flags } = instruction;
-  // Most instructions are told by their text alone.
-  if (flags === flag && instruction.opcode.shape !== 'compare') return true;
-  if (flag !== 'fast' && !flags.includes(flag) && !flags.includes('fast')) return false;
-  const words = spelledOut(splitFlags(instruction).words);
-  return spelledOut([flag]).every((word) => words.includes(word));
+  if (flags === '') return false;
+  if (flag === 'fast') return FAST_MATH_FLAGS.every((each) => hasFlag(instruction, each));
+  // No predicate or atomic operation is spelt like a flag.
+  return hasWord(flags, flag) || (hasWord(flags, 'fast') && FAST_MATH_FLAGS.some((each) => each === flag));
 }
 
 export function setFlag(instruction: Instruction, flag: Flag, isSet: boolean): void {

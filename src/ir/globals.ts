@@ -203,6 +203,10 @@ export class IrFunction {
     return this.knownSummary;
   }
 
+  get hasSummary(): boolean {
+    return this.knownSummary !== undefined;
+  }
+
   /** For the readers, which supply a whole body, and for the editor. Passes use `removeBlocks`. */
   setBlocks(blocks: readonly Writable<Block>[]): void {
     for (let i = 0; i < blocks.length; i++) {

@@ -33,7 +33,7 @@ export function mapDescribed(operand: MetadataOperand, map: ValueMap): MetadataO
 export function mapInside(value: Value, map: ValueMap): Value {
   if (value.kind === 'metadata') return mapDescribed(value, (inner) => mapInside(inner, map));
   if (value.kind !== 'constant') return map(value);
-  if (value.operands.length === 0) return value;
+  if (value.isData) return value;
   const operands = value.operands.map((operand) => mapInside(operand, map));
   if (operands.every((operand, i) => operand === value.operands[i])) return value;
   return new Constant(value.type, value.form, value.text, operands, value.closer, value.inRange, value.elementType);

@@ -67,7 +67,11 @@ export class Module {
 
   /** A snapshot of the functions that have a body. */
   get definitions(): IrFunction[] {
-    return this.functions.filter((fn) => !fn.isDeclaration);
+    const definitions: IrFunction[] = [];
+    for (const { entity } of this.globals) {
+      if (entity?.kind === 'function' && !entity.isDeclaration) definitions.push(entity);
+    }
+    return definitions;
   }
 
   global(name: string): Global | undefined {

@@ -18,7 +18,8 @@ export function calleeOf(instruction: Instruction): IrFunction | undefined {
 
 /** The calls of the functions that `test` accepts. A body that has none is not walked, or even parsed. */
 export function findCalls(fn: IrFunction, test: (callee: Global) => boolean): Instruction[] {
-  if (!mentions(fn.summary, test)) return [];
+  // Making a summary takes longer than this one walk.
+  if (fn.hasSummary && !mentions(fn.summary, test)) return [];
   return instructionsOf(fn, (instruction) => {
     const callee = calleeOf(instruction);
     return callee !== undefined && test(callee.symbol);

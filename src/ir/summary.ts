@@ -84,7 +84,7 @@ export function isDebugIntrinsic(callee: Value): boolean {
 /** Adds the globals inside a constant. The readers limit how deep constants nest. */
 export function collectGlobals(value: Value, found: Set<Global>): void {
   if (value.kind === 'global') found.add(value);
-  else if (value.kind === 'constant') {
+  else if (value.kind === 'constant' && !value.isData) {
     const operands = value.operands;
     for (let i = 0; i < operands.length; i++) collectGlobals(operands[i], found);
   }

@@ -30,6 +30,8 @@ export class Constant {
   readonly inRange: number;
   /** The type that a `getelementptr` steps over. */
   readonly elementType: Type | undefined;
+  /** There is no global or block anywhere inside it, so that a search for those can pass over a large table. */
+  readonly isData: boolean;
 
   constructor(
     type: Type,
@@ -47,8 +49,12 @@ export class Constant {
     this.operands = operands;
     this.closer = closer;
     this.inRange = inRange;
+    // A `blockaddress` may get its operands later.
+    this.isData = form !== 'reference' && operands.every(isData);
   }
 }
+
+const isData = (value: Value): boolean => value.kind === 'constant' && value.isData;
 
 /** Metadata passed to an intrinsic or a debug record. Never mutated. */
 export class MetadataOperand {

@@ -7,7 +7,7 @@ import { identifyNode, type NodeBuild } from './node-build.ts';
 import { readBriefly } from './read-briefly.ts';
 
 /** The bundle begins with a comment of this length that holds its `Contents` as JSON. */
-export const HEADER_LENGTH = 256;
+export const HEADER_LENGTH = 512;
 export const MAIN_PART = 'main';
 
 export interface Contents {

@@ -5,6 +5,7 @@ import { quote, spell } from '../ir/names.ts';
 import type { Span } from '../ir/source.ts';
 import { mentions } from '../ir/summary.ts';
 import { structBodyText } from '../ir/types.ts';
+import type { Constant, Value } from '../ir/values.ts';
 import { BodyPrinter } from './print-body.ts';
 import { Char, numberParameters, type ValuePrinter } from './print-values.ts';
 
@@ -101,13 +102,26 @@ function printData(out: ValuePrinter, global: Global, entity: Variable | Alias):
     ]);
     if (entity.operand !== undefined) {
       out.byte(Char.Space);
-      out.value(entity.operand);
+      printInitializer(out, global, entity.operand);
     }
   }
   for (const clause of [comdatClause(global), ...global.properties]) if (clause !== '') out.text(`, ${clause}`);
   out.attachments(global.attachments, ', !');
   if (entity.kind === 'variable') out.attributes(entity.attributes);
   out.byte(Char.Newline);
+}
+
+/** The text of libdevice's tables, which every link that imports one shares. */
+const tableTexts = new WeakMap<Constant, Buffer>();
+
+function printInitializer(out: ValuePrinter, { origin }: Global, initializer: Value): void {
+  if (origin !== 'libdevice' || initializer.kind !== 'constant' || !initializer.isData) {
+    out.value(initializer);
+    return;
+  }
+  const text = tableTexts.get(initializer) ?? Buffer.from(out.capture(() => out.value(initializer)));
+  tableTexts.set(initializer, text);
+  out.bytes(text, 0, text.length);
 }
 
 const BARE_ALIASEE = /^(bitcast|getelementptr|addrspacecast|inttoptr) /;
