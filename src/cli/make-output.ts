@@ -12,7 +12,7 @@ import { NODE_HOST } from '../node/host.ts';
 import { loadPlugins, loadToolchain } from '../node/lazy.ts';
 import { diagnosticsForIr } from '../node/llc-flags.ts';
 import type { Channels } from './channels.ts';
-import { tuneForInput } from './tuning.ts';
+import { tuneForInputs } from './tuning.ts';
 
 export type Format = 'll' | 'ptx' | 'cubin';
 
@@ -64,8 +64,8 @@ export async function makeOutput(inputs: readonly string[], parsed: Arguments, c
   const emit = formatOf(parsed);
   const options = { ...parsed.options, emit: emit === 'll' ? undefined : emit };
   const modules = inputs.map((path) => (path === '-' ? channels.readInput() : readFileInput(path)));
+  tuneForInputs(modules);
   const size = modules.reduce((total, { bytes }) => total + bytes.length, 0);
-  tuneForInput(size);
   // While a tool waits, an interrupt is put off until the link ends, so the link must be sure to be short.
   const isShort = size < LARGEST_SHORT_LINK_BYTES && options.plugin === undefined;
   const isAlone = parsed.command.outDir === undefined;

@@ -1,8 +1,10 @@
+import type { Input } from '../link/input.ts';
 import { loadV8 } from './lazy.ts';
 
 /** Below these the work ends before the optimiser matters, and loading `node:v8` would only slow it. */
 const LARGE_INPUT_BYTES = 256 * 1024;
 const LARGE_BATCH = 50;
+const MANY_LIBRARY_FUNCTIONS = 40;
 /** The releases on which the flag was measured. One that lacks it would print a complaint. */
 const NEWEST_V8 = 13;
 
@@ -15,8 +17,14 @@ function optimiseSooner(): void {
   loadV8().setFlagsFromString('--max-inlined-bytecode-size-cumulative=60');
 }
 
-export function tuneForInput(bytes: number): void {
-  if (bytes >= LARGE_INPUT_BYTES) optimiseSooner();
+/** A small input is a large job if it calls much of the library. */
+function isLargeJob({ bytes }: Input): boolean {
+  if (bytes.length >= LARGE_INPUT_BYTES) return true;
+  return new Set(bytes.toString('latin1').match(/__nv_\w+/g)).size >= MANY_LIBRARY_FUNCTIONS;
+}
+
+export function tuneForInputs(inputs: readonly Input[]): void {
+  if (inputs.length >= LARGE_BATCH || inputs.some(isLargeJob)) optimiseSooner();
 }
 
 export function tuneForBatch(inputCount: number): void {
