@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { Machine } from './support/execute/index.ts';
+import { Machine } from '../src/execute/index.ts';
 import { link, parse } from './support/ir.ts';
 import { needs } from './support/tools.ts';
 
