@@ -44,7 +44,9 @@ export function inlineAllButLibdevice(context: Context): void {
 function inlineInTurn(context: Context, turns: readonly ((callee: Global) => boolean)[], room: number): number {
   const { module, options } = context;
   if (options.inline === 'none') return room;
-  const plan = planInlining(module, liveGlobals(module, options.keep), options);
+  const plan = planInlining(module, liveGlobals(module, options.keep), options, (callee) =>
+    turns.some((isWanted) => isWanted(callee)),
+  );
   const inliner = new Inliner(context, plan, room);
   const needed = new Set(plan.pinned);
   for (const fn of plan.callersFirst) {

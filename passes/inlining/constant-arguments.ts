@@ -12,6 +12,7 @@ export function helpersWithConstants(
   calleesFirst: readonly IrFunction[],
   candidates: ReadonlySet<Global>,
 ): Set<Global> {
+  if (candidates.size === 0) return new Set();
   /** The parameters that are constant in some call. */
   const constants = new Set<Argument>();
   const isConstant = (value: Value, steps = MOST_STEPS): boolean => {

@@ -27,11 +27,15 @@ export interface Plan {
   readonly pinned: ReadonlySet<Global>;
 }
 
-/** Decides on sizes alone, callees first, so that no body is copied only to be thrown away. */
+/**
+ * Decides on sizes alone, callees first, so that no body is copied only to be thrown away. Only the functions that
+ * `isAsked` accepts are weighed, with all that they call.
+ */
 export function planInlining(
   module: Module,
   live: ReadonlySet<Global>,
   { inline, keep }: Pick<Settings, 'inline' | 'keep'>,
+  isAsked: (callee: Global) => boolean,
 ): Plan {
   const functions = module.definitions.filter((fn) => live.has(fn.symbol));
   const pinned = rootsOf(module, keep);
@@ -45,13 +49,16 @@ export function planInlining(
 
   const kernels = kernelsOf(module);
   const { calleesFirst, recursive } = orderByCalls(functions);
+  const weighed = new Set([...callCounts.keys()].filter(isAsked));
+  for (const { asFunction: fn } of weighed) for (const callee of fn?.summary.calls.keys() ?? []) weighed.add(callee);
+  const candidates = calleesFirst.filter(({ symbol }) => weighed.has(symbol));
   const passingConstants =
-    inline === 'auto' ? helpersWithConstants(calleesFirst, smallMathHelpers(calleesFirst)) : undefined;
+    inline === 'auto' ? helpersWithConstants(calleesFirst, smallMathHelpers(candidates)) : undefined;
   const sizes = new Map<Global, number>();
   const moved = new Map<Global, number>();
   // The functions that hold a `noduplicate` call, or will once their own calls are inlined.
   const unique = new Set<Global>();
-  for (const fn of calleesFirst) {
+  for (const fn of candidates) {
     const { symbol } = fn;
     const count = callCounts.get(symbol);
     if (count === undefined || recursive.has(fn) || kernels.has(symbol)) continue;

@@ -34,6 +34,7 @@ export class Body {
   private readonly firstDominators: Dominators;
   private readonly known = new Map<Instruction, MathCall>();
   private readonly remarks: Remarks | undefined;
+  private readonly compatibility = new Map<IrFunction, boolean>();
   private knownLoops: Loops | undefined;
   private knownContraction: Contraction | undefined;
 
@@ -161,9 +162,12 @@ export class Body {
 
   private willBeInlined({ callee, instruction }: MathCall): boolean {
     const { inline, reflect } = this.context.options;
-    const isRefused = [callee.attributes, instruction.call?.attributes ?? []].some((list) =>
-      hasAttribute(list, 'noinline'),
-    );
-    return inline !== 'none' && !isRefused && areCompatible(this.fn, callee, reflect);
+    if (inline === 'none' || hasAttribute(instruction.call?.attributes ?? [], 'noinline')) return false;
+    if (!this.compatibility.has(callee))
+      this.compatibility.set(
+        callee,
+        !hasAttribute(callee.attributes, 'noinline') && areCompatible(this.fn, callee, reflect),
+      );
+    return this.compatibility.get(callee) === true;
   }
 }

@@ -22,7 +22,7 @@ export function maySimplify(fn: IrFunction): boolean {
     block.slot = index++;
     for (let at = block.first; at !== undefined; at = at.next) at.slot = UNUSED;
   }
-  const firstArguments = new Map<string, Set<Value | Opcode>>();
+  const firstArguments = new Map<string, Set<Outline>>();
   let unused = 0;
   for (let block = fn.entry; block !== undefined; block = block.next) {
     for (let at = block.first; at !== undefined; at = at.next) {
@@ -42,13 +42,23 @@ export function maySimplify(fn: IrFunction): boolean {
       // A cosine goes with the sine of the same angle.
       const family = callee.name.replace('cos', 'sin');
       const seen = firstArguments.get(family) ?? new Set();
-      const first = operands[operands.length > 1 ? 1 : 0];
-      const kind = first.kind === 'instruction' && mayBeArithmetic(first) ? first.opcode : first;
-      if (seen.has(kind)) return true;
-      firstArguments.set(family, seen.add(kind));
+      const outline = outlineOf(operands[operands.length > 1 ? 1 : 0], MOST_STEPS);
+      if (seen.has(outline)) return true;
+      firstArguments.set(family, seen.add(outline));
     }
   }
   return unused > 0;
+}
+
+/** The same for any two values that the simplifier could find equal. A string is the number of a vector's lane. */
+type Outline = Value | Opcode | string;
+
+function outlineOf(value: Value, steps: number): Outline {
+  if (value.kind !== 'instruction' || !mayBeArithmetic(value)) return value;
+  const { opcode, operands } = value;
+  // Math on a vector is one call for each lane, and these have nothing in common.
+  if (opcode === Op.extractelement && operands[1].kind === 'constant') return operands[1].text;
+  return opcode === Op.fpext && steps > 0 ? outlineOf(operands[0], steps - 1) : opcode;
 }
 
 function isRemovable({ opcode, type }: Instruction): boolean {

@@ -5,7 +5,7 @@
  * The output is that of the ordinary inliner, and a test holds it to that.
  */
 import { hasAttribute } from '../ir/attributes.ts';
-import { instructionsOf, someInstruction } from '../ir/cfg.ts';
+import { someInstruction } from '../ir/cfg.ts';
 import type { Global, IrFunction } from '../ir/globals.ts';
 import { stackSlotKey } from '../ir/layout.ts';
 import { locationOnly } from '../ir/metadata.ts';
@@ -134,7 +134,8 @@ function templateOf(fn: IrFunction): Template {
 
 class InliningPrinter extends BodyPrinter {
   private readonly calls: ReadonlyMap<Instruction, IrFunction>;
-  private readonly callers: ReadonlySet<IrFunction | undefined>;
+  /** The calls of each function, in the order in which they were accepted. */
+  private readonly callers = new Map<IrFunction | undefined, Instruction[]>();
   private readonly templates = new Map<IrFunction, Template>();
   /** While a callee's body is printed: the template that is being made of it, or the call that it is printed for. */
   private recording: Template | undefined = undefined;
@@ -149,7 +150,9 @@ class InliningPrinter extends BodyPrinter {
   constructor(calls: ReadonlyMap<Instruction, IrFunction>, ...args: ConstructorParameters<typeof BodyPrinter>) {
     super(...args);
     this.calls = calls;
-    this.callers = new Set([...calls.keys()].map((call) => call.function));
+    for (const call of calls.keys()) {
+      if (this.callers.get(call.function)?.push(call) === undefined) this.callers.set(call.function, [call]);
+    }
   }
 
   override local(local: Local): void {
@@ -225,12 +228,12 @@ class InliningPrinter extends BodyPrinter {
     const keys: string[] = [];
     this.slots = [];
     this.slotsOf.clear();
-    for (const call of instructionsOf(caller, ({ opcode }) => opcode === Op.call)) {
-      const [callee, template] = [this.calls.get(call), this.templateAt(call)];
-      if (callee === undefined || template === undefined || this.slotsOf.has(template)) continue;
+    for (const call of this.callers.get(caller) ?? []) {
+      const template = this.templateAt(call);
+      if (template === undefined || this.slotsOf.has(template)) continue;
       const taken: number[] = [];
       for (const alloca of template.allocas) {
-        const key = stackSlotKey(alloca, callee);
+        const key = stackSlotKey(alloca, template.fn);
         const free = keys.findIndex((other, index) => other === key && !taken.includes(index));
         taken.push(free >= 0 ? free : keys.push(key) - 1);
         if (free < 0) this.slots.push(alloca);
