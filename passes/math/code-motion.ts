@@ -25,9 +25,10 @@ export function callsThatHoldCode(
   const callingBlocks = new Set([...calls.known.keys()].map(({ block }) => block));
   let mayFillPreheader = false;
   for (const block of blocks) {
-    const [predecessor, ...others] = predecessors[block.slot];
-    if (predecessor === undefined || others.length > 0) continue;
-    const isExiting = successorsOf(block).some((next) => loops.depthOf(next) < loops.depthOf(block));
+    if (predecessors[block.slot].length !== 1) continue;
+    const predecessor = predecessors[block.slot][0];
+    const depth = loops.depthOf(block);
+    const isExiting = depth > 0 && successorsOf(block).some((next) => loops.depthOf(next) < depth);
     if (!isExiting && !(callingBlocks.has(block) && isArmOfBranch(block, predecessor))) continue;
     const { instructions } = block;
     const sums = instructions.filter((at) => productsOf(at).length > 0);

@@ -148,7 +148,8 @@ export class Contraction {
   private findEqualProducts(fn: IrFunction, sums: readonly Instruction[]): EqualProducts[] {
     // Cantor's pairing, of the two numbers in their order.
     const keyOf = (factors: readonly Value[]): number => {
-      const [a, b] = [this.possibly.numberOf(factors[0]), this.possibly.numberOf(factors[1])];
+      const a = this.possibly.numberOf(factors[0]);
+      const b = this.possibly.numberOf(factors[1]);
       return ((a + b) * (a + b + 1)) / 2 + Math.min(a, b);
     };
     const groups = new Map<number, EqualProducts>();

@@ -21,11 +21,13 @@ export const isFusibleSum = (instruction: Instruction): boolean =>
 function passedOn({ opcode, operands }: Instruction): Value | undefined {
   if (opcode === Op.fneg || opcode === Op.fpext) return operands[0];
   if (opcode.shape !== 'binary') return undefined;
-  const index = operands.findIndex((operand, i) => isNeutral(opcode, i, floatValue(operand)));
-  return index < 0 ? undefined : operands[1 - index];
+  if (isNeutral(opcode, 0, operands[0])) return operands[1];
+  return isNeutral(opcode, 1, operands[1]) ? operands[0] : undefined;
 }
 
-function isNeutral(opcode: Opcode, position: number, value: number | undefined): boolean {
+function isNeutral(opcode: Opcode, position: number, operand: Value): boolean {
+  if (operand.kind !== 'constant') return false;
+  const value = floatValue(operand);
   if (opcode === Op.fmul || (opcode === Op.fdiv && position === 1)) return value === 1 || value === -1;
   // x + 0.0 is not x where x is -0.0.
   if (opcode === Op.fadd) return Object.is(value, -0);
@@ -50,7 +52,8 @@ export function fusibleProductIn(operand: Value): Instruction | undefined {
 
 /** The products that llc may fuse with this instruction, if they are in its block. */
 export function productsOf(sum: Instruction): Instruction[] {
-  return isFusibleSum(sum) ? sum.operands.flatMap((operand) => fusibleProductIn(operand) ?? []) : [];
+  if (!isFusibleSum(sum)) return [];
+  return sum.operands.map(fusibleProductIn).filter((product) => product !== undefined);
 }
 
 /**

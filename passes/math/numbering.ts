@@ -45,7 +45,9 @@ export class Numbering {
   /** The same for two instructions that do the same to equal operands. */
   keyOf(instruction: Instruction, depth = 0): number {
     const { opcode } = instruction;
-    const operands = instruction.operands.map((operand) => this.numberOf(operand, depth + 1));
+    const operands: number[] = [];
+    for (let i = 0; i < instruction.operands.length; i++)
+      operands.push(this.numberOf(instruction.operands[i], depth + 1));
     if (operands[0] > operands[1] && COMMUTATIVE.has(opcode)) operands.reverse();
     let hash = opcode.index;
     for (let i = 0; i < operands.length; i++) hash = Math.imul(hash ^ operands[i], 0x9e3779b1) >>> 2;

@@ -38,7 +38,13 @@ export function indexBlocks(blocks: readonly Block[]): void {
 export function predecessorsOf(blocks: readonly Block[]): Block[][] {
   indexBlocks(blocks);
   const predecessors = blocks.map((): Block[] => []);
-  for (const block of blocks) for (const successor of successorsOf(block)) predecessors[successor.slot].push(block);
+  for (let b = 0; b < blocks.length; b++) {
+    const { operands } = blocks[b].terminator;
+    for (let i = 0; i < operands.length; i++) {
+      const successor = operands[i];
+      if (successor.kind === 'block') predecessors[successor.slot].push(blocks[b]);
+    }
+  }
   return predecessors;
 }
 

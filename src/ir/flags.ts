@@ -34,7 +34,8 @@ function spelledOut(words: readonly string[]): string[] {
   return words.flatMap((word) => (word === 'fast' ? FAST_MATH_FLAGS : word));
 }
 
-const hasWord = (flags: string, word: string): boolean => flags.includes(word) && ` ${flags} `.includes(` ${word} `);
+const hasWord = (flags: string, word: string): boolean =>
+  flags === word || (flags.includes(word) && ` ${flags} `.includes(` ${word} `));
 
 export function hasFlag(instruction: Instruction, flag: Flag): boolean {
   const { flags } = instruction;
