@@ -22,7 +22,8 @@ entry:
   %inside = icmp slt i32 %thread, %count
   br i1 %inside, label %work, label %done
 work:
-  %index = sext i32 %thread to i64
+  %at = phi i32 [ %thread, %entry ], [ %next, %work ]
+  %index = sext i32 %at to i64
   %address = getelementptr inbounds %Pair, %Pair* %pairs, i64 %index, i32 0
   %0 = load float, float* %address, align 4
   %1 = call float @wave(float %0)
@@ -32,7 +33,9 @@ work:
   %5 = call float @__nv_logf(float %4)
   %6 = fmul contract float %5, 2.000000e+00
   store float %6, float* %address, align 4
-  br label %done
+  %next = add nsw i32 %at, 1024
+  %more = icmp slt i32 %next, %count
+  br i1 %more, label %work, label %done
 done:
   ret void
 }

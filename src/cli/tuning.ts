@@ -5,16 +5,23 @@ import { loadV8 } from './lazy.ts';
 const LARGE_INPUT_BYTES = 256 * 1024;
 const LARGE_BATCH = 50;
 const MANY_LIBRARY_FUNCTIONS = 40;
-/** The releases on which the flag was measured. One that lacks it would print a complaint. */
+/** The releases on which the flags were tried. One that lacks a flag would print a complaint. */
 const NEWEST_V8 = 13;
+const QUICKER_OPTIMISER = [
+  '--max-inlined-bytecode-size-cumulative=60',
+  '--max-inlined-bytecode-size-absolute=200',
+  '--no-turbo-loop-peeling',
+  '--no-turbo-loop-variable',
+  '--no-turbo-escape',
+];
 
 /**
- * A large job is over in about a second, and V8's optimiser spends most of that on inlining while the code waits in
- * a slower tier. A smaller budget gets it there sooner. Flags belong to the process, so `Program` leaves them alone.
+ * A large job is over in about a second, and V8's optimiser spends most of that on its costliest steps while the code
+ * waits in a slower tier. With less to do it gets there sooner. Flags belong to the process, so `Program` leaves them alone.
  */
 function optimiseSooner(): void {
   if (Number.parseInt(process.versions.v8, 10) > NEWEST_V8) return;
-  loadV8().setFlagsFromString('--max-inlined-bytecode-size-cumulative=60');
+  loadV8().setFlagsFromString(QUICKER_OPTIMISER.join(' '));
 }
 
 /** A small input is a large job if it calls much of the library. */
