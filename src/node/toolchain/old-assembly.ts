@@ -47,10 +47,20 @@ const FORMS: Readonly<Record<number, readonly string[]>> = {
 /** An operand of the call, a local register, a number, or a pair of registers. Special registers begin with `%`. */
 const OPERAND = String.raw`(?:[\w$]+|\{\w+, ?\w+\})`;
 const DECLARATION = /^\.reg \.(pred|[bsuf](32|64)) [\w$]+(, ?[\w$]+)*$/;
-const STATEMENTS = Object.entries(FORMS).map(([count, forms]) => {
-  const opcodes = forms.join('|').replaceAll('.', '\\.');
-  return new RegExp(`^(?:${opcodes}) ${OPERAND}(?:, ?${OPERAND}){${Number(count) - 1}}$`);
-});
+const OPERANDS = new RegExp(OPERAND, 'g');
+const INSTRUCTION = new RegExp(String.raw`^([\w.]+) (${OPERAND}(?:, ?${OPERAND})*)$`);
+
+function isOldStatement(statement: string): boolean {
+  if (statement.startsWith('.')) return DECLARATION.test(statement);
+  const instruction = INSTRUCTION.exec(statement);
+  if (instruction === null) return false;
+  const [, opcode, operands] = instruction;
+  const forms = FORMS[operands.match(OPERANDS)?.length ?? 0] ?? [];
+  // Compiling every form takes milliseconds, so only those that have the opcode's first letters are tried.
+  return forms.some(
+    (form) => form.includes(opcode.slice(0, 3)) && new RegExp(`^${form.replaceAll('.', '\\.')}$`).test(opcode),
+  );
+}
 
 /** `text` is a string literal of the IR, without its quotes. */
 export function isOldAssembly(text: string): boolean {
@@ -58,5 +68,5 @@ export function isOldAssembly(text: string): boolean {
   const statements = code.replace(/^\{(.*)\}$/, '$1').split(';');
   return statements
     .map((statement) => statement.trim())
-    .every((statement) => statement === '' || [DECLARATION, ...STATEMENTS].some((form) => form.test(statement)));
+    .every((statement) => statement === '' || isOldStatement(statement));
 }
