@@ -16,6 +16,7 @@ import { errorCode, reasonFor, waitForDescriptor } from '../node/files.ts';
 
 const STANDARD_OUTPUT = 1;
 const STANDARD_ERROR = 2;
+const NULL_DEVICE = '/dev/null';
 
 /** Writes to the descriptor itself: `process.stdout` takes milliseconds to set up. */
 function writeAll(descriptor: number, chunks: readonly Uint8Array[]): void {
@@ -57,6 +58,8 @@ export function finishStandardOutput(chunks: readonly Uint8Array[]): void {
   } catch (error) {
     fail(`cannot write the output: ${reasonFor(error)}`);
   }
+  // The next file to be opened, perhaps by a plugin, would become standard output, and Node aborts when it closes one.
+  if (existsSync(NULL_DEVICE)) openSync(NULL_DEVICE, 'w');
 }
 
 export function writeStandardError(text: string): void {

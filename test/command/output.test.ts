@@ -16,6 +16,13 @@ describe('-o', () => {
     }
   });
 
+  test('a plugin may still open files once standard output has ended', () => {
+    const late = `process.on('exit', () => console.error(process.memoryUsage().rss > 0));
+      export default { name: 'late', run() {} };`;
+    const { run } = project({ 'k.ll': WAVE, 'late.mjs': late });
+    expect(run(['k.ll', '--libdevice=builtin', '--plugin=late.mjs'])).toMatchObject({ status: 0, stderr: 'true\n' });
+  });
+
   test.each([
     ['bad input', ['bad.ll', '-o', 'out', '--depfile', 'out.d'], 'bad.ll:2:3: error'],
     ['a missing input', ['k.ll', 'none.ll', '-o', 'out'], 'none.ll: error: cannot read it'],
