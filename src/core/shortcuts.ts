@@ -46,9 +46,10 @@ export function specializationOf(
 ): Specialization | undefined {
   if (isObserved(passes.slice(0, passes.findLastIndex(runsAhead)), options)) return undefined;
   const ahead = steps.filter(({ pass }) => runsAhead(pass));
-  const inputs = ahead.map((step) => [step.pass.name, step.options]);
+  const plain = (value: unknown): unknown => (value instanceof Map ? [...value] : value);
+  const inputs = ahead.map((step) => [step.pass.name, Object.values(step.options).map(plain)]);
   return {
-    key: JSON.stringify(inputs, (_, value: unknown) => (value instanceof Map ? [...value] : value)),
+    key: JSON.stringify(inputs),
     specialize(fn, module): Diagnostic[] {
       const reported: Diagnostic[] = [];
       const report = (entry: Diagnostic): void => void reported.push(entry);

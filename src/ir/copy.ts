@@ -17,7 +17,8 @@ export function copyInstruction(original: Instruction): Instruction {
 
 /**
  * Copies of a body's instructions, without names, in a list for each block and in no block yet. `args` and `blocks`
- * stand for the parameters and the blocks. `mapOuter` sees the other operands, metadata after its locals are mapped.
+ * stand for the parameters and the blocks. `mapOuter` sees the other operands but for plain data, and metadata after
+ * its locals are mapped.
  */
 export function copyBody(
   fn: IrFunction,
@@ -40,6 +41,7 @@ export function copyBody(
     if (value.kind === 'instruction') return copies[value.slot];
     if (value.kind === 'block') return blocks[value.slot];
     if (value.kind === 'argument') return args[value.slot];
+    if (value.kind === 'constant' && value.isData) return value;
     const outer = value.kind === 'metadata' ? mapDescribed(value, map) : value;
     return mapOuter === undefined ? outer : mapOuter(outer);
   };

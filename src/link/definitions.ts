@@ -19,11 +19,11 @@ export function variableOf(global: Global | undefined): Variable | undefined {
 /** Two symbols of one name must both be functions or both variables, in memory that one pointer can reach. */
 export function checkCompatible(a: Global, b: Global): void {
   const kindOf = ({ entity }: Global): string => (entity?.valueType.kind === 'function' ? 'function' : 'variable');
-  const name = showName(a.name);
-  if (kindOf(a) !== kindOf(b)) failWithBoth(`${name} is a ${kindOf(a)} here`, a, `but a ${kindOf(b)} here`, b);
+  if (kindOf(a) !== kindOf(b))
+    failWithBoth(`${showName(a.name)} is a ${kindOf(a)} here`, a, `but a ${kindOf(b)} here`, b);
   const [here, there] = [a.type.addressSpace, b.type.addressSpace];
   if (here !== there && here !== 0 && there !== 0) {
-    failWithBoth(`${name} is in address space ${here} here`, a, `but in address space ${there} here`, b);
+    failWithBoth(`${showName(a.name)} is in address space ${here} here`, a, `but in address space ${there} here`, b);
   }
 }
 

@@ -117,7 +117,7 @@ export class Importer {
     for (const handle of this.handles) {
       if ((handle.origin === 'libdevice' && !mayUseLibdevice) || !handle.mayDefine(name)) continue;
       const symbol = handle.open(this.destination)?.find(name);
-      if (symbol !== undefined) return { ...symbol, origin: handle.origin };
+      if (symbol !== undefined) return { global: symbol.global, module: symbol.module, origin: handle.origin };
     }
     return undefined;
   }

@@ -64,9 +64,10 @@ export class SymbolCopier {
     );
     copyBody(original, parameters, blocks, this.value).forEach((copies, index) => {
       let from = original.blocks[index].first;
-      for (const copy of copies) {
+      for (let i = 0; i < copies.length; i++) {
+        const copy = copies[i];
         copy.name = from?.name ?? '';
-        copy.attachments = this.nodes.attachments(copy.attachments);
+        if (copy.attachments.length > 0) copy.attachments = this.nodes.attachments(copy.attachments);
         insert(copy, blocks[index]);
         from = from?.next;
       }

@@ -96,7 +96,7 @@ export class Writer {
 
   private startChunk(needed: number): void {
     this.closePiece();
-    this.chunk = Buffer.allocUnsafeSlow(Math.max(needed, Math.min(this.chunk.length * 8, LARGEST_CHUNK_BYTES)));
+    this.chunk = Buffer.allocUnsafeSlow(Math.max(needed, Math.min(this.chunk.length * 4, LARGEST_CHUNK_BYTES)));
     this.start = 0;
     this.end = 0;
   }
