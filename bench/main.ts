@@ -133,7 +133,7 @@ function warm(): void {
     const python = (): number => warmPythonClient(commandIn('dist'), kernel, library);
     const ways = { ...waysToLinkMany('dist', library), 'A kernel from Python, through `--serve`': python };
     for (const [work, link] of Object.entries(ways)) {
-      const times = compare(link, peer, 3);
+      const times = compare(link, peer, 5);
       if (library === 'cuda' && !work.includes('Bazel')) publish(work, 'LLVM', times);
       else print(`${work}, ${library}`, 'LLVM', times);
     }
@@ -166,7 +166,7 @@ function againstBaseline(dist: string): void {
     }
     const baseline = waysToLinkMany(dist, library);
     for (const [work, link] of Object.entries(waysToLinkMany('dist', library))) {
-      print(`${work}, ${library}`, 'the baseline', compare(link, baseline[work], 5));
+      print(`${work}, ${library}`, 'the baseline', compare(link, baseline[work], 11));
     }
   }
 }
