@@ -10,10 +10,11 @@ import { runLinkJob } from '../src/core/link-job.ts';
 import { execute } from '../src/execute/index.ts';
 import { stringAttribute, withAttribute } from '../src/ir/attributes.ts';
 import { floatConstant } from '../src/ir/constants.ts';
+import { setOperand } from '../src/ir/editor.ts';
 import { Op } from '../src/ir/opcodes.ts';
 import { findOperations, rewriteEach } from '../src/ir/rewriting.ts';
 import { FLOAT } from '../src/ir/types.ts';
-import { usersOf } from '../src/ir/uses.ts';
+import { dropUseLists, usersOf } from '../src/ir/uses.ts';
 import { NODE_HOST } from '../src/node/host.ts';
 import { ROOT } from './support/command.ts';
 import { parse, refusal } from './support/ir.ts';
@@ -111,4 +112,18 @@ test('the verifier finds a change that went round the editor', () => {
     module.global('f').asFunction.entry.first.next.opcode = Op.frem;
   };
   expect(refusal(() => linkWith({ run: tamper }, NEGATE))).toContain('changed without the editor');
+});
+
+test('use lists that were dropped are made again, with the edits since', () => {
+  const fn = parse('define i32 @f(i32 %x) {\n %a = add i32 %x, 1\n %b = mul i32 %a, %a\n ret i32 %b\n}').definitions[0];
+  const [a, b, ret] = fn.entry.instructions;
+  expect(usersOf(a)).toEqual([b]);
+  dropUseLists(fn);
+  setOperand(ret, 0, a);
+  expect([
+    usersOf(a)
+      .map(({ opcode }) => opcode.name)
+      .sort(),
+    usersOf(b).length,
+  ]).toEqual([['mul', 'ret'], 0]);
 });

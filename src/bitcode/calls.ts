@@ -97,13 +97,14 @@ function readCallSite(
   if (destinations !== undefined) operands = operands.concat(destinations);
   const space = callee.type.addressSpace;
   const saysSpace = (space !== 0 || r.programAddressSpace !== 0) && opcode !== Op.callbr;
-  const instruction = o.define(opcode, elementOf(signature), operands, flags);
+  // A list that has grown has room for 17 more, which a copy sheds.
+  const instruction = o.define(opcode, elementOf(signature), operands.slice(), flags);
   instruction.call = {
     signature,
     tail: opcode === Op.call ? tailWord(markers) : '',
     convention: conventionWord(r, (markers % Marker.MustTail) >>> 1),
     returnAttributes: saysSpace ? [...list.ofResult, attribute('addrspace', `addrspace(${space})`)] : list.ofResult,
-    argumentAttributes,
+    argumentAttributes: argumentAttributes.slice(),
     attributes: list.ofFunction,
     bundles,
   };

@@ -108,5 +108,5 @@ function readPhi(o: Operands): Instruction {
     const id = (distance & 1) === 0 ? values.length - (distance >>> 1) : values.length + (distance >>> 1);
     operands.push(id < values.length ? r.value(id) : r.laterValue(id, type), o.block());
   }
-  return o.define(Op.phi, type, operands, o.flags(Op.phi));
+  return o.define(Op.phi, type, operands.slice(), o.flags(Op.phi));
 }

@@ -105,7 +105,12 @@ function readAddress(o: Operands, code: number): Instruction {
   const operands = [o.typed()];
   while (o.hasMore) operands.push(o.typed());
   const elementType = written ?? o.pointee(operands[0]);
-  const instruction = o.define(Op.getelementptr, o.r.ruled(addressType(elementType, operands)), operands, flags);
+  const instruction = o.define(
+    Op.getelementptr,
+    o.r.ruled(addressType(elementType, operands)),
+    operands.slice(),
+    flags,
+  );
   instruction.elementType = elementType;
   return instruction;
 }

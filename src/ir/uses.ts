@@ -31,6 +31,20 @@ function makeUseLists(fn: IrFunction): void {
   }
 }
 
+/** Frees the lists of a function that is kept for long and no longer edited. They are made again if asked for. */
+export function dropUseLists(fn: IrFunction): void {
+  if (!fn.hasUseLists) return;
+  fn.hasUseLists = false;
+  const drop = (value: Writable<Local>): void => {
+    value.firstUse = undefined;
+  };
+  fn.parameters.forEach(drop);
+  for (let block = fn.entry; block !== undefined; block = block.next) {
+    drop(block);
+    for (let at = block.first; at !== undefined; at = at.next) drop(at);
+  }
+}
+
 /** Whether an operand is the value, or has it inside. */
 export function holds(operand: Value | undefined, value: Value): boolean {
   if (operand === value) return true;

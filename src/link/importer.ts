@@ -7,6 +7,7 @@ import { type MetadataNode, NO_ATTACHMENTS } from '../ir/metadata.ts';
 import type { Module } from '../ir/module.ts';
 import { ANNOTATIONS, MODULE_FLAGS, moduleFlag, subjectOf } from '../ir/nvvm.ts';
 import type { Type } from '../ir/types.ts';
+import { dropUseLists } from '../ir/uses.ts';
 import { nearNames } from '../support/near-names.ts';
 import { append, linkedElements, STRUCTOR_LISTS } from './appending.ts';
 import { adaptCalls, isAdaptable } from './calls.ts';
@@ -233,6 +234,7 @@ export class Importer {
       fn.symbol.origin = 'libdevice';
       forgetBuild(fn);
       reported = fn.isDeclaration || this.specialize === undefined ? [] : this.specialize(fn, module);
+      dropUseLists(fn);
       prepared.set(fn, reported);
     }
     for (const entry of reported) this.report(entry);
