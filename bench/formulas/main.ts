@@ -13,13 +13,12 @@ import { Random } from '../../test/builtin/harness/random.ts';
 import { PtxThread } from '../../test/support/ptx-thread.ts';
 import { buildLibnvvmDriver } from '../libnvvm.ts';
 import { kernelOf } from './kernel.ts';
-import { type Cost, chart, type Result, ROUTES, tables } from './report.ts';
+import { type Cost, chart, formulasTable, meansTable, type Result, ROUTES } from './report.ts';
 import { FORMULAS, type Formula } from './table.ts';
 
 const RUNS = 200;
 /** Far above the rounding errors of any formula, and far below the error of a wrong rewrite. */
 const TOLERANCE: Readonly<Record<Formula['type'], number>> = { float: 1e-4, double: 1e-12 };
-const PAGE = 'docs/simplify-math.md';
 const GENERATED = /(?<=<!-- npm run bench:formulas -- --write -->\n).*(?=<!-- end -->)/s;
 
 function measure({ name, type: typeName, inputs }: Formula, ptx: string): Cost & { values: number[] } {
@@ -71,12 +70,12 @@ try {
   };
   const results = FORMULAS.map((formula) => compare(formula, throughLibnvvm));
   results.sort((a, b) => Number(b.hasRewrites) - Number(a.hasRewrites));
-  const text = tables(results);
-  console.log(text);
-  if (options.write) {
-    writeFileSync(PAGE, readFileSync(PAGE, 'utf8').replace(GENERATED, `${text}\n`));
-    writeFileSync('docs/simplify-math.svg', chart(results));
+  const tables = { 'docs/performance.md': meansTable(results), 'docs/simplify-math.md': formulasTable(results) };
+  for (const [page, table] of Object.entries(tables)) {
+    console.log(`${table}\n`);
+    if (options.write) writeFileSync(page, readFileSync(page, 'utf8').replace(GENERATED, `${table}\n`));
   }
+  if (options.write) writeFileSync('docs/simplify-math.svg', chart(results));
 } finally {
   rmSync(scratch, { recursive: true });
 }

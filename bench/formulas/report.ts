@@ -1,4 +1,4 @@
-/** The table and the chart of docs/simplify-math.md. */
+/** The table of means in docs/performance.md, and the table and the chart of docs/simplify-math.md. */
 import { markdownTable } from '../../scripts/library/markdown.ts';
 import type { Formula } from './table.ts';
 
@@ -40,8 +40,9 @@ function meanRatios(results: readonly Result[], key: keyof Cost): string[] {
   });
 }
 
-export function tables(results: readonly Result[]): string {
-  const labels = ROUTES.map(({ label }) => label);
+const LABELS: readonly string[] = ROUTES.map(({ label }) => label);
+
+export function meansTable(results: readonly Result[]): string {
   const means = [true, false].flatMap((hasRewrites) => {
     const group = results.filter((result) => result.hasRewrites === hasRewrites);
     const name = `${group.length} kernels with ${hasRewrites ? 'something' : 'nothing'} to simplify`;
@@ -50,13 +51,16 @@ export function tables(results: readonly Result[]): string {
       ['The same: machine code', ...meanRatios(group, 'bytes')],
     ];
   });
+  return markdownTable(['Geometric mean, over libnvvm', ...LABELS], means);
+}
+
+export function formulasTable(results: readonly Result[]): string {
   const rows = results.map(({ formula, libnvvm, ours }) => [
     `${formula.name}, ${formula.type === 'float' ? 'f32' : 'f64'}`,
     `\`${formula.text}\``,
     ...[libnvvm, ...ours].map(({ executed }) => executed.toFixed(0)),
   ]);
-  const summary = markdownTable(['Geometric mean, over libnvvm', ...labels], means);
-  return `${summary}\n\n${markdownTable(['Instructions', 'Formula', 'libnvvm', ...labels], rows)}`;
+  return markdownTable(['Instructions', 'Formula', 'libnvvm', ...LABELS], rows);
 }
 
 const LABEL_WIDTH = 200;
