@@ -149,9 +149,10 @@ describe('text that is kept', () => {
       'metadata ptr undef',
     ],
   ])('gives way to %s', (_, globals, statement, wanted) => {
-    expect(link(`${globals}\ndefine void @f() {\n${statement}\nret void\n}\n${PADDING}`).ir.slice(0, 2000)).toContain(
-      wanted,
-    );
+    const { ir } = link(`${globals}\ndefine i32 @f(i32, i32) {\n${statement}\nret i32 %1\n}\n${PADDING}`);
+    expect(ir.slice(0, 2000)).toContain(wanted);
+    // Some of these bodies are first parsed while they are printed, after their parameters have been numbered.
+    expect(ir.slice(0, 2000)).toContain('ret i32 %1\n');
   });
 
   test.each([

@@ -17,7 +17,7 @@ export class Locals {
   private readonly scope: number;
   private readonly numbered: (Value | undefined)[] = [];
   nextNumber = 0;
-  /** Values that are used but not yet defined hold the position of their first use in `slot`, and the others -1. */
+  /** Instructions and blocks that are used but not yet defined hold the position of their first use in `slot`, and the others -1. */
   private undefinedCount = 0;
   private readonly shells: (Instruction | Block)[] = [];
 
@@ -45,10 +45,10 @@ export class Locals {
     return value;
   }
 
+  /** Leaves its `slot` alone: a body may be parsed late, when a printer or a pass has already numbered the parameters. */
   defineArgument(argument: Argument, name: LocalName, position: number): void {
     const key = this.claim(name, position);
     this.shellOf(key, argument.type, position);
-    argument.slot = -1;
     this.bind(key, argument);
     if (typeof key !== 'number') argument.name = key.text;
   }
