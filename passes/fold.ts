@@ -3,6 +3,7 @@
  * functions: it often holds instructions that the target lacks. Visits only functions in which an earlier pass made
  * something constant; general optimisation is `opt`'s job.
  */
+import { removeLostEdges } from '../src/ir/editor.ts';
 import type { IrFunction } from '../src/ir/globals.ts';
 import { FoldingRound } from './folding/branches.ts';
 import { mergeBlocks, removeUnused } from './folding/cleanup.ts';
@@ -17,12 +18,14 @@ export function fold(fn: IrFunction, { options }: PassContext<'foldEverything'>)
 }
 
 export function foldFunction(fn: IrFunction): void {
-  for (let count = 0; count < MOST_ROUNDS; count++) {
+  let isUnsettled = true;
+  for (let count = 0; count < MOST_ROUNDS && isUnsettled; count++) {
     const round = new FoldingRound(fn);
     round.run();
-    const hasForwarded = forwardSlots(fn);
-    if (!round.isUnsettled && !hasForwarded) break;
+    isUnsettled = forwardSlots(fn) || round.isUnsettled;
   }
+  // A round leaves the blocks that only a dead loop leads to for the next one to remove.
+  if (isUnsettled) removeLostEdges(fn);
   mergeBlocks(fn);
   removeUnused(fn);
   fn.hasNewConstants = false;

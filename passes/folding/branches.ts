@@ -49,6 +49,9 @@ export class FoldingRound {
     let changed = false;
     for (const block of this.order) {
       this.isVisited[block.slot] = 1;
+      // The back edge of a dead block counts too: the phis that it leads to have been visited, and still name it.
+      for (const operand of block.terminator.operands)
+        if (operand.kind === 'block' && this.isVisited[operand.slot]) this.hasLoop = true;
       if (this.edgeCounts[block.slot] === 0) this.countEdges(block, -1);
       else changed = this.foldBlock(block) || changed;
     }
@@ -79,8 +82,6 @@ export class FoldingRound {
     }
 
     const branch = block.terminator;
-    for (const operand of branch.operands)
-      if (operand.kind === 'block' && this.isVisited[operand.slot]) this.hasLoop = true;
     const target = knownTarget(branch);
     if (target === undefined) return changed;
     this.countEdges(block, -1);

@@ -69,8 +69,7 @@ export class PtxThread {
       const statement = fn.statements[next++];
       const { guard, opcode, operands } = statement;
       if (!/^(\.|mov\.)/.test(opcode)) this.executed++;
-      // llc may keep a branch on an undefined predicate, both of whose ways lead to the same place.
-      if (guard !== undefined && (!frame.has(guard.replace('!', '')) || this.read(frame, guard) === 0n)) continue;
+      if (guard !== undefined && this.read(frame, guard) === 0n) continue;
       if (opcode === 'ret') return;
       if (opcode.startsWith('bra')) next = fn.labels.get(operands[0][0]) ?? Number.NaN;
       else this.step(frame, statement);
@@ -117,6 +116,8 @@ export class PtxThread {
     if (/^0[fd]/i.test(operand)) return BigInt(`0x${operand.slice(2)}`);
     if (/^-?\d/.test(operand)) return BigInt(operand.replace(/U$/, ''));
     const value = frame.get(operand) ?? this.tables.get(operand);
+    // llc may keep a branch on an undefined predicate, or on its negation, both of whose ways lead to the same place.
+    if (value === undefined && /^%p\d+$/.test(operand)) return 0n;
     if (value === undefined) throw new Error(`${operand} is read before it is written`);
     return value;
   }
