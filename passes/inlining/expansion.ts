@@ -1,7 +1,7 @@
 import { Builder } from '../../src/ir/builder.ts';
 import { undefinedValue } from '../../src/ir/constants.ts';
 import { copyBody } from '../../src/ir/copy.ts';
-import { insert, remove, replaceUses, splitBlock } from '../../src/ir/editor.ts';
+import { insert, replace, splitBlock } from '../../src/ir/editor.ts';
 import type { IrFunction } from '../../src/ir/globals.ts';
 import type { Module } from '../../src/ir/module.ts';
 import { Op } from '../../src/ir/opcodes.ts';
@@ -59,12 +59,13 @@ function inlineCall(caller: IrFunction, call: Instruction, frame: Frame, module:
       }
     }
   });
-  if (call.type !== VOID) {
-    const result = results.length > 2 ? new Builder(module, end, call).phi(call.type, results) : results[0];
-    replaceUses(call, result ?? undefinedValue(call.type));
+  const isJoined = call.type !== VOID && results.length > 2;
+  let result = isJoined ? new Builder(module, end, call).phi(call.type, results) : results.at(0);
+  for (const alloca of allocas) {
+    const slot = frame.adopt(alloca);
+    if (result === alloca) result = slot;
   }
-  for (const alloca of allocas) frame.adopt(alloca);
-  remove(call);
+  replace(call, result ?? undefinedValue(call.type));
   caller.hasNewConstants ||= results.length === 0 || mayFoldIn(callee, args);
 }
 

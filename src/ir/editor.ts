@@ -66,12 +66,16 @@ export function addIncoming(phi: Instruction, value: Value, from: Block): void {
 
 /** Redirects every use of `old`, those of debug information too. `value` keeps its own operands, so it may wrap `old`. */
 export function replaceUses(old: Local, value: Value): void {
+  redirectUses(old, value, value);
+}
+
+function redirectUses(old: Local, value: Value, spared: Value | undefined): void {
   for (let use = takeUses(old); use !== undefined; use = use.next) {
     const { user, index } = use;
     const operand = user.operands[index];
     if (user.isRemoved || !holds(operand, old)) continue;
     const replaced = operand === old ? value : mapInside(operand, (inner) => (inner === old ? value : inner));
-    setOperand(user, index, user === value ? operand : replaced);
+    setOperand(user, index, user === spared ? operand : replaced);
   }
   const isInteger = value.kind === 'constant' && value.type.kind === 'integer' && value.text !== 'undef';
   if (isInteger && old.function !== undefined) old.function.hasNewConstants = true;
@@ -100,9 +104,9 @@ export function removeAll(instructions: readonly Instruction[]): void {
   instructions.forEach(dropUses);
 }
 
-/** Redirects the uses of an instruction, and removes it. */
+/** Redirects the uses of an instruction, and removes it. A phi that replaces its own operand then names itself. */
 export function replace(instruction: Instruction, value: Value): void {
-  if (instruction.type !== VOID && value !== instruction) replaceUses(instruction, value);
+  if (instruction.type !== VOID && value !== instruction) redirectUses(instruction, value, undefined);
   remove(instruction);
 }
 
