@@ -12,7 +12,7 @@ import { isArithmetic } from './arithmetic.ts';
 import { BlockEnds } from './block-ends.ts';
 import type { Context, MathCall, MathCalls } from './calls.ts';
 import { Contraction } from './contraction.ts';
-import { isFusibleSum } from './fusion.ts';
+import { couldExposeProduct, isFusibleSum } from './fusion.ts';
 import type { Remarks } from './remarks.ts';
 
 /** The least mode that makes a rewrite. */
@@ -125,6 +125,16 @@ export class Body {
   /** Whether llc might fuse the user's arithmetic otherwise without it. */
   isPinned(instruction: Instruction, staysDistinct = false): boolean {
     return this.keepsUsersBits && !this.contraction.mayChange(instruction, staysDistinct);
+  }
+
+  /** The same, for putting this constant in a call's place. */
+  isPinnedAgainst(call: Instruction, value: number): boolean {
+    return couldExposeProduct(call, value) || (this.keepsUsersBits && this.contraction.repeatsProduct(call, value));
+  }
+
+  /** Whether llc has any of the user's arithmetic to fuse, and must go on fusing the same. */
+  get hasFusionToKeep(): boolean {
+    return this.keepsUsersBits && this.contraction.hasSums;
   }
 
   /** Whether a rewrite is worth looking for: it may be made, or else a remark would name it. */

@@ -6,6 +6,7 @@ import { successorsOf } from '../../src/ir/cfg.ts';
 import type { Loops } from '../../src/ir/loops.ts';
 import { Op } from '../../src/ir/opcodes.ts';
 import { isDebugInstruction } from '../../src/ir/summary.ts';
+import { usersOf } from '../../src/ir/uses.ts';
 import type { Block, Instruction, Value } from '../../src/ir/values.ts';
 import { isArithmetic } from './arithmetic.ts';
 import type { Calls } from './calls.ts';
@@ -40,6 +41,13 @@ export function callsThatHoldCode(
   // Such a sum would meet its product before the loop, unless a call came between them there.
   if (mayFillPreheader) held.push([...calls.known.keys()].filter((call) => loops.depthOf(call.block) > 0));
   return held.flat();
+}
+
+/** llc moves such a sum down to its users, and how far its product follows depends on where its other term is made. */
+export function maySinkInLoop(sum: Instruction, loops: Loops): boolean {
+  const depth = loops.depthOf(sum.block);
+  if (depth === 0 || productsOf(sum).length === 0) return false;
+  return usersOf(sum).every(({ block }) => block !== sum.block && loops.depthOf(block) <= depth);
 }
 
 const isIn = (value: Value, block: Block): boolean => value.kind === 'instruction' && value.block === block;

@@ -7,7 +7,6 @@ import { loadBuiltin } from '../../src/link/lazy.ts';
 import type { Body, Level } from './body.ts';
 import { type MathCall, ROUNDED_PREFIX } from './calls.ts';
 import type { Constants } from './constants.ts';
-import { couldExposeProduct } from './fusion.ts';
 
 /** These tell, without loading the rules, that none can apply. A test holds them to the rules. */
 export const WITH_RULES: readonly string[] = 'atan2 fmod hypot jn ldexp pow powi remainder scalbn yn'.split(' ');
@@ -50,8 +49,8 @@ function applyRule(body: Body, call: MathCall, position: 0 | 1, constants: Const
   const kind = instruction.type === FLOAT ? 'f32' : 'f64';
   const rule = rulesFor(entry.operation, kind, position, value).find((each) => levelOf(each, call, body));
   if (rule === undefined) return false;
-  // The powers that keep their bits are the constant 1.
-  const isExposing = rule.keeps === 'bits' && entry.operation.startsWith('pow') && couldExposeProduct(instruction, 1);
+  // The powers that keep their bits are the constant 1, which may drop a product, or a use of the other argument.
+  const isExposing = rule.keeps === 'bits' && entry.operation.startsWith('pow') && body.hasFusionToKeep;
   const isExact = levelOf(rule, call, body) === 'exact' && exactValue !== undefined && !isExposing;
   if (!body.decide([call], isExact ? 'exact' : 'bounded', `replaced by ${rule.becomes}`)) return false;
   const symbol = isRounded && 'callee' in rule ? `${ROUNDED_PREFIX}${rule.callee}f` : symbolOf(rule, kind, value);

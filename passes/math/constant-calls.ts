@@ -8,7 +8,6 @@ import type { Body, Level } from './body.ts';
 import type { MathCall } from './calls.ts';
 import type { Constants } from './constants.ts';
 import type { Evaluator, Outcome } from './evaluator.ts';
-import { couldExposeProduct } from './fusion.ts';
 import { loadEvaluator } from './lazy.ts';
 
 export function evaluateConstantCalls(body: Body, constants: Constants, evaluator: () => Evaluator): void {
@@ -32,7 +31,7 @@ function substitute(body: Body, call: MathCall, { result, writes }: Outcome, lev
   const { constantOf } = loadEvaluator();
   const value = instruction.type === VOID ? undefined : constantOf(instruction.type, result);
   const real = value && floatValue(value);
-  if (level === 'exact' && real !== undefined && couldExposeProduct(instruction, real)) return false;
+  if (level === 'exact' && real !== undefined && body.isPinnedAgainst(instruction, real)) return false;
   if (!body.decide([call], level, 'evaluated on its constant arguments')) return true;
   const builder = new Builder(body.context.module, instruction);
   for (const [index, bits] of writes)

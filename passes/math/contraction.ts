@@ -5,6 +5,7 @@
  * which calls and computations have to stay where they are, and where a call that goes has to leave a block's end.
  */
 import { instructionsOf, predecessorsOf } from '../../src/ir/cfg.ts';
+import { floatValue } from '../../src/ir/constants.ts';
 import type { IrFunction } from '../../src/ir/globals.ts';
 import type { Loops } from '../../src/ir/loops.ts';
 import { Op } from '../../src/ir/opcodes.ts';
@@ -12,7 +13,7 @@ import { usersOf } from '../../src/ir/uses.ts';
 import type { Block, Instruction, Value } from '../../src/ir/values.ts';
 import { DEEPEST, inputsOf, isArithmetic } from './arithmetic.ts';
 import type { Calls } from './calls.ts';
-import { callsThatHoldCode } from './code-motion.ts';
+import { callsThatHoldCode, maySinkInLoop } from './code-motion.ts';
 import { fusibleProductIn, isFusibleSum, productsOf, sourceOf } from './fusion.ts';
 import { Numbering } from './numbering.ts';
 
@@ -57,6 +58,8 @@ export class Contraction {
   private readonly branching: Instruction[] = [];
   /** For an index into `branching`, the end of the calls from there on that come between a product and a sum. */
   private readonly spanEnds: number[] = [];
+  /** The products of a value and a constant, by `scalingKey`, each with the number of what gives the constant. */
+  private readonly scalings = new Map<string, number>();
   private readonly constants = new Map<Value, boolean>();
   /** Values that llc is sure to find equal, and those that it may, once equal calls are merged. */
   private readonly surely = new Numbering(isArithmetic);
@@ -75,6 +78,10 @@ export class Contraction {
       predecessors[block.slot][0].terminator.operands.length === 1;
     for (const block of fn.blocks) if (!follows(block)) this.surveyChain(block, follows);
     for (const call of callsThatHoldCode(fn.blocks, predecessors, calls, loops)) this.pinned.add(call);
+    for (const sum of sums)
+      if (maySinkInLoop(sum, loops))
+        for (const term of sum.operands)
+          if (term.kind === 'instruction' && calls.known.has(term)) this.pinned.add(term);
     this.guardSums(sums);
     this.guardProducts(this.findEqualProducts(fn, sums));
     this.guardSpans();
@@ -95,8 +102,26 @@ export class Contraction {
     return this.isSettled(instruction) && !this.anchored.has(instruction);
   }
 
+  get hasSums(): boolean {
+    return this.stretches.size > 0;
+  }
+
+  /** Whether this value in a call's place would make a product equal to another. It counts as taken from then on. */
+  repeatsProduct(call: Instruction, value: number): boolean {
+    const products = this.hasSums ? usersOf(call).filter(({ opcode }) => opcode === Op.fmul) : [];
+    const keys = products.map(({ operands }) => this.scalingKey(operands[operands[0] === call ? 1 : 0], value));
+    if (keys.some((key) => (this.scalings.get(key) ?? this.possibly.numberOf(call)) !== this.possibly.numberOf(call)))
+      return true;
+    for (const key of keys) this.scalings.set(key, this.possibly.numberOf(call));
+    return false;
+  }
+
   separatesProductFromSum(call: Instruction): boolean {
     return this.separating.has(call);
+  }
+
+  private scalingKey(factor: Value, constant: number): string {
+    return `${this.possibly.numberOf(factor)} ${constant}`;
   }
 
   private isComputed(instruction: Instruction): boolean {
@@ -135,7 +160,14 @@ export class Contraction {
       if (isApart || sum.operands.map(sourceOf).some(isLoadOfSlot)) this.unsettled.add(sum);
       for (const product of products) {
         // llc would work the product out and round it, where it would have fused it.
-        if (this.mayBeConstant(product)) for (const call of this.callsBehind(product, visited)) this.pinned.add(call);
+        if (this.mayBeConstant(product)) this.pinCallsBehind(product, visited);
+        // A factor that comes to 1 would be dropped, and the product behind it fused instead.
+        if (product.operands.some(fusibleProductIn)) {
+          const inputs = product.operands.flatMap((factor) =>
+            factor.kind === 'instruction' && this.mayBeConstant(factor) ? inputsOf(factor) : [],
+          );
+          for (const input of inputs) this.pinCallsBehind(input, visited);
+        }
         if (products.length > 1 && !isApart) contested.add(product);
       }
     }
@@ -159,8 +191,13 @@ export class Contraction {
         groups.get(key)?.sums.push(sum);
       }
     }
-    for (const product of instructionsOf(fn, ({ opcode }) => opcode === Op.fmul))
-      groups.get(keyOf(product.operands))?.products.push(product);
+    for (const product of instructionsOf(fn, ({ opcode }) => opcode === Op.fmul)) {
+      const { operands } = product;
+      groups.get(keyOf(operands))?.products.push(product);
+      const [literal, factor] = operands[0].kind === 'constant' ? operands : operands.toReversed();
+      const value = floatValue(literal);
+      if (value !== undefined) this.scalings.set(this.scalingKey(factor, value), this.possibly.numberOf(literal));
+    }
     const inLibrary = new Map<IrFunction, Instruction[]>();
     for (const { instruction, callee } of this.calls.known.values()) {
       if (!inLibrary.has(callee)) inLibrary.set(callee, instructionsOf(callee, isProductOfParameters));
@@ -178,6 +215,9 @@ export class Contraction {
     for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
     const hasEqual = (call: Instruction): boolean => counts.get(this.possibly.numberOf(call)) !== 1;
     const visited = new Set<Instruction>();
+    const keepDistinct = (root: Instruction): void => {
+      for (const call of this.callsBehind(root, visited)) if (hasEqual(call)) this.distinct.add(call);
+    };
     const isUnused = (instruction: Instruction): boolean => this.calls.unused.has(instruction);
     let hasUnusedUses = false;
     for (const group of groups.filter((each) => !this.isSelfContained(each))) {
@@ -186,11 +226,12 @@ export class Contraction {
       hasUnusedUses ||=
         !sums.every(isUnused) && products.some((each) => isUnused(each) || usersOf(each).some(isUnused));
       this.addSpans([...products, ...calls], sums);
+      // Two sums of one product that become equal leave it with one use, which llc 22 then fuses.
+      if (sums.length > 1) for (const sum of sums) keepDistinct(sum);
       if (products.length + calls.length === 1) continue;
       for (const sum of sums) this.unsettled.add(sum);
       for (const call of calls) this.pinned.add(call);
-      for (const call of products.flatMap((product) => this.callsBehind(product, visited)))
-        if (hasEqual(call)) this.distinct.add(call);
+      for (const product of products) keepDistinct(product);
     }
     // llc 22 fuses a product that has one use, wherever that is, and it may count those that nothing needs.
     if (hasUnusedUses) for (const instruction of this.calls.unused) this.pinned.add(instruction);
@@ -199,6 +240,8 @@ export class Contraction {
   /** Each product serves only a sum beside it, and the sums are equal if the products are. So all are fused alike. */
   private isSelfContained({ products, sums, calls }: EqualProducts): boolean {
     if (calls.length > 0 || products.length !== sums.length) return false;
+    // llc drops an unused sum, but may first let its product stand for an equal one.
+    if (sums.length > 1 && sums.some((sum) => this.calls.unused.has(sum))) return false;
     const shapes = products.map((product) => {
       const [sum, ...others] = usersOf(product);
       if (others.length > 0 || sum === undefined || !productsOf(sum).includes(product) || !this.isSettled(sum))
@@ -223,13 +266,21 @@ export class Contraction {
   }
 
   private guardSpans(): void {
+    const visited = new Set<Instruction>();
     let end = 0;
     for (const [index, call] of this.branching.entries()) {
       end = Math.max(end, this.spanEnds[index] ?? 0);
       if (index >= end) continue;
-      const mayLoseBranch = this.calls.unused.has(call) || inputsOf(call).some((input) => this.mayBeConstant(input));
+      const constants = inputsOf(call).filter((input) => this.mayBeConstant(input));
+      const mayLoseBranch = this.calls.unused.has(call) || constants.length > 0;
       (mayLoseBranch ? this.pinned : this.separating).add(call);
+      // llc would fold the branch if it were given the value of such an argument.
+      for (const input of constants) this.pinCallsBehind(input, visited);
     }
+  }
+
+  private pinCallsBehind(root: Value, visited: Set<Instruction>): void {
+    if (root.kind === 'instruction') for (const call of this.callsBehind(root, visited)) this.pinned.add(call);
   }
 
   /** The calls that `root` is computed from, without those that an earlier walk with the same set has found. */

@@ -1,13 +1,15 @@
 // Random kernels before and after. SEED=7 RUNS=20 gives another seed and twenty times the cases.
 
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { mayHaveExactRule, WITH_RULES } from '../../passes/math/constant-argument.ts';
 import { RULES } from '../../src/builtin/simplified/index.ts';
 import { sizeOf, toDatum, toPlain } from '../../src/execute/data.ts';
 import { Machine } from '../../src/execute/index.ts';
 import { DOUBLE, FLOAT } from '../../src/ir/types.ts';
-import { runTool } from '../support/command.ts';
+import { ROOT, runTool } from '../support/command.ts';
 import { link, parse } from '../support/ir.ts';
 import { needsCudaLibdevice } from '../support/libdevice.ts';
 import { PtxThread } from '../support/ptx-thread.ts';
@@ -81,18 +83,31 @@ test('bounded changes only the last bits', LONG, () => {
   fc.assert(property, { seed, numRuns: 40 * scale, endOnFailure: true });
 });
 
-test.for(['llc-14', 'llc-22'])('%s fuses the same products as with no simplification', LONG, (llc, context) => {
-  needs(context, llc);
-  const property = fc.property(randomKernel('contract'), ({ type, text }) => {
-    const [before, after] = ['off', 'exact'].map((simplifyMath) => {
-      const { ir } = link(text, { arch: 'sm_80', simplifyMath });
-      const thread = new PtxThread(runTool(llc, ['-mcpu=sm_80'], { input: ir }).stdout);
-      const rows = Array.from({ length: 6 }, (_, i) => ORDINARY.map((row) => row.map((x) => x + i / 7))).flat();
-      return results(type, rows, thread.memory, (args) => thread.launch('kernel', args));
-    });
-    expect(after).toEqual(before);
+function expectSameFusion(llc, { type, text }) {
+  const [before, after] = ['off', 'exact'].map((simplifyMath) => {
+    const { ir } = link(text, { arch: 'sm_80', simplifyMath });
+    const thread = new PtxThread(runTool(llc, ['-mcpu=sm_80'], { input: ir }).stdout);
+    const rows = Array.from({ length: 6 }, (_, i) => ORDINARY.map((row) => row.map((x) => x + i / 7))).flat();
+    return results(type, rows, thread.memory, (args) => thread.launch('kernel', args));
   });
-  fc.assert(property, { seed, numRuns: 20 * scale, endOnFailure: true });
+  expect(after).toEqual(before);
+}
+
+describe.for(['llc-14', 'llc-22'])('%s fuses the same products as with no simplification', (llc) => {
+  const folder = join(ROOT, 'fixtures', 'simplify-math', 'fusion');
+
+  test.for(readdirSync(folder))('in %s', (name, context) => {
+    needs(context, llc);
+    const text = readFileSync(join(folder, name), 'utf8');
+    expectSameFusion(llc, { type: text.includes('double') ? 'double' : 'float', text });
+  });
+
+  // Other seeds find a kernel that differs about once in 700, as docs/simplify-math.md says.
+  test('in random kernels', LONG, (context) => {
+    needs(context, llc);
+    const property = fc.property(randomKernel('contract'), (kernel) => expectSameFusion(llc, kernel));
+    fc.assert(property, { seed, numRuns: 60 * scale, endOnFailure: true });
+  });
 });
 
 test('the tests that spare loading the rules pass every call that a rule takes', () => {
